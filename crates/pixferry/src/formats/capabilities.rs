@@ -1,0 +1,154 @@
+//! What a project format can hold. `convert` fits documents to this, and writers rely on it.
+
+use crate::document::Direction;
+use crate::pixels::BlendMode;
+
+#[derive(Debug)]
+pub(crate) struct Capabilities {
+    /// Without layers, the writer gets one visible, opaque layer of canvas-sized cels.
+    pub layers: bool,
+    pub layer_names: bool,
+    pub hidden_layers: bool,
+    pub locked_layers: bool,
+    /// The longest name of a layer or tag, in bytes.
+    pub name_bytes: usize,
+    pub groups: Groups,
+    pub opacity: Opacities,
+    /// Others become normal.
+    pub blend_modes: &'static [BlendMode],
+    /// Without it every z-index is 0.
+    pub z_index: bool,
+    /// Without them the writer still sees links, and stores the pixels as it likes.
+    pub linked_cels: bool,
+    /// Without it cels of pixels lie within the canvas. They need not cover it.
+    pub off_canvas_pixels: bool,
+    /// Without it every alpha is 0 or 255.
+    pub partial_alpha: bool,
+    pub timing: Timing,
+    pub tags: Tags,
+    pub slices: bool,
+    /// Nine-patches and pivots.
+    pub slice_details: bool,
+    pub palette: bool,
+    /// With it, an indexed document has a palette of at most 255 entries, or of 256 with a transparent
+    /// one if `transparent_index` is set, and `Bitmap::to_indices` succeeds on every cel and tile.
+    pub indexed: bool,
+    /// Whether the transparent index lies within the palette. If not, `transparent` is always `None`.
+    pub transparent_index: bool,
+    /// Whether opacity, blend modes and translucent entries work in indexed mode. If not, documents
+    /// that use them become RGBA.
+    pub indexed_blending: bool,
+    pub grayscale: bool,
+    pub tilemaps: Tilemaps,
+    pub pixel_aspect: bool,
+    pub guides: bool,
+    pub color_profile: bool,
+    /// The parts that can carry user text.
+    pub user_text: &'static [Owner],
+    /// The parts that can carry a label colour.
+    pub label_colors: &'static [Owner],
+    /// Typed properties, on the parts that can carry text.
+    pub properties: bool,
+}
+
+impl Capabilities {
+    /// One flat picture and nothing else. A format lists what it has beyond this.
+    pub const FLAT: Self = Self {
+        layers: false,
+        layer_names: false,
+        hidden_layers: false,
+        locked_layers: false,
+        name_bytes: usize::MAX,
+        groups: Groups::None,
+        opacity: Opacities::None,
+        blend_modes: &[BlendMode::Normal],
+        z_index: false,
+        linked_cels: false,
+        off_canvas_pixels: false,
+        partial_alpha: true,
+        timing: Timing::Still,
+        tags: Tags::None,
+        slices: false,
+        slice_details: false,
+        palette: false,
+        indexed: false,
+        transparent_index: false,
+        indexed_blending: false,
+        grayscale: false,
+        tilemaps: Tilemaps::None,
+        pixel_aspect: false,
+        guides: false,
+        color_profile: false,
+        user_text: &[],
+        label_colors: &[],
+        properties: false,
+    };
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Groups {
+    None,
+    /// All are isolated, with an opacity but no blend mode.
+    Isolated,
+    /// All are folders, or all are isolated.
+    Uniform,
+    /// Each is a folder or isolated.
+    Mixed,
+}
+
+/// Which opacities can be other than 1. The rest are baked into alpha.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Opacities {
+    None,
+    Layers,
+    LayersAndCels,
+}
+
+/// The durations that a format can store. Each reaches the writer rounded to one of them.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Timing {
+    /// One frame to a file.
+    Still,
+    /// Whole milliseconds from 1 to `most`.
+    Milliseconds { most: u64 },
+    /// ⌊1000 / n⌋ milliseconds, for n from 1 to `most`.
+    FramesPerSecond { most: u32 },
+    /// One or more ticks, to the nearest nanosecond. Read back, the file has a frame for each tick.
+    Ticks { per_second: u32 },
+    /// Any duration above zero.
+    Any,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Tags {
+    None,
+    /// At most one tag, whose name is not kept.
+    LoopRange,
+    /// `most_repeats` is 0 if every tag plays for ever, and 1 if it may also play once.
+    Named {
+        directions: &'static [Direction],
+        most_repeats: u16,
+    },
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Tilemaps {
+    /// Tilemap layers become pixels.
+    None,
+    /// Upright tiles, in cels that lie a whole number of tiles from the origin, with every tile wholly on the canvas.
+    Aligned,
+    /// Flipped tiles too, in cels at any position.
+    Free,
+}
+
+/// A part that can have [`UserData`](crate::document::UserData).
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Owner {
+    Sprite,
+    Frame,
+    Layer,
+    Cel,
+    Tag,
+    Slice,
+    Tileset,
+}

@@ -1,0 +1,5 @@
+//! HTML player.
+
+use super::Codec;
+
+pub(super) const CODEC: Codec = Codec { decoder: None, encoder: None };

@@ -1,0 +1,13 @@
+//! APNG.
+
+use super::Codec;
+
+pub(super) const APNG: Codec = Codec { decoder: None, encoder: None };
+pub(super) const PNG: Codec = Codec { decoder: None, encoder: None };
+pub(super) const GIF: Codec = Codec { decoder: None, encoder: None };
+pub(super) const WEBP: Codec = Codec { decoder: None, encoder: None };
+
+/// Choices made when a file is opened.
+#[derive(Debug, Clone, PartialEq, Default)]
+#[non_exhaustive]
+pub struct Options {}

@@ -1,0 +1,169 @@
+//! Opening a file of any format.
+
+use std::any::Any;
+use std::fmt;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use super::format::Format;
+use super::{Dump, Input, Native, Neutral};
+use crate::document::Document;
+use crate::document::sprite::{Outline, Sprite, Visibility};
+use crate::error::{Error, ErrorKind, Result};
+use crate::limits::{Budget, Limits};
+use crate::parallel;
+use crate::pixels::Image;
+
+/// Opens a file of any format with the default options. The format is recognised by content.
+pub fn open(path: impl AsRef<Path>) -> Result<Project> {
+    Project::open(path, &OpenOptions::default())
+}
+
+/// Choices made when a file is opened. Those of other formats than the file's are ignored.
+#[derive(Debug, Clone, PartialEq, Default)]
+#[non_exhaustive]
+pub struct OpenOptions {
+    /// What the file may cost.
+    pub limits: Limits,
+    /// How images become frames.
+    #[cfg(feature = "images")]
+    pub images: super::images::Options,
+    /// Which PixBin data becomes the picture.
+    #[cfg(feature = "pixbin")]
+    pub pixbin: super::pixbin::Options,
+    /// Which QUAD object is drawn, and how.
+    #[cfg(feature = "quad")]
+    pub quad: super::quad::Options,
+}
+
+/// An opened file of any format, or a [`Document`] made ready to draw. Clones are cheap.
+#[derive(Clone)]
+pub struct Project {
+    pub(crate) native: Arc<dyn Native>,
+    pub(crate) budget: Budget,
+    /// `None` for a document.
+    source: Option<(Format, Input)>,
+}
+
+impl Project {
+    /// Opens a file. Pixels stay packed until they are drawn.
+    pub fn open(path: impl AsRef<Path>, options: &OpenOptions) -> Result<Self> {
+        let path = path.as_ref();
+        Input::open(path, options).and_then(Self::detect).map_err(|error| error.in_file(path))
+    }
+
+    /// Opens a file that is already in memory. Nothing is looked for beside it.
+    pub fn from_bytes(bytes: impl Into<Vec<u8>>, options: &OpenOptions) -> Result<Self> {
+        Self::detect(Input::in_memory(bytes.into(), Vec::new(), options))
+    }
+
+    /// Checks a document and makes it drawable, by Aseprite's arithmetic.
+    pub fn from_document(document: Document) -> Result<Self> {
+        let budget = document.budget.clone();
+        Ok(Self { native: Arc::new(Neutral::new(document, Vec::new())?), budget, source: None })
+    }
+
+    fn detect(input: Input) -> Result<Self> {
+        let detected = Format::all()
+            .find(|format| format.decoder().is_some_and(|decoder| (decoder.detect)(&input)));
+        match detected
+            .or_else(|| Format::from_path(input.path()).filter(|format| format.can_read()))
+        {
+            _ if input.len() == 0 => Err(Error::new(ErrorKind::UnknownFormat, "the file is empty")),
+            Some(format) => Self::read_as(format, input),
+            None => {
+                Err(Error::new(ErrorKind::UnknownFormat, "not in any format that pixferry reads"))
+            }
+        }
+    }
+
+    pub(crate) fn read_as(format: Format, input: Input) -> Result<Self> {
+        let decoder = format
+            .decoder()
+            .ok_or_else(|| Error::unsupported(format!("{format} cannot be read")))?;
+        let native = (decoder.read)(&input).map_err(|error| error.in_format(format.title()))?;
+        Ok(Self { native, budget: input.budget().clone(), source: Some((format, input)) })
+    }
+
+    /// The format that the content was recognised as. `None` for a document.
+    pub fn format(&self) -> Option<Format> {
+        self.source.as_ref().map(|(format, _)| *format)
+    }
+
+    /// The path that it was opened from, if any.
+    pub fn path(&self) -> Option<&Path> {
+        self.source
+            .as_ref()
+            .map(|(_, input)| input.path())
+            .filter(|path| !path.as_os_str().is_empty())
+    }
+
+    /// The other files that were read or looked for, such as a QUAD's textures. If one of them
+    /// changes, appears or goes, the picture may change.
+    pub fn dependencies(&self) -> Vec<PathBuf> {
+        self.source.as_ref().map(|(_, input)| input.consulted()).unwrap_or_default()
+    }
+
+    /// The native model, if it is a `T`: one of the `File` types in [`formats`](crate::formats).
+    pub fn native<T: Any>(&self) -> Option<&T> {
+        (&*self.native as &dyn Any).downcast_ref()
+    }
+
+    /// Draws every frame and unpacks everything else, to find any damage.
+    pub fn check(&self) -> Result<()> {
+        let outline = self.outline();
+        parallel::stream(
+            outline.frame_count(),
+            outline.size.area(),
+            |frame| self.draw(frame).map(drop),
+            Ok,
+        )?;
+        self.native.verify().map_err(|error| self.blame(error))
+    }
+
+    /// The native structure as text with one fact to a line and hashes for pixels. It is for people
+    /// and line diffs: the same file gives the same text, but the wording may change between releases.
+    pub fn dump(&self) -> Result<String> {
+        let mut dump = Dump::default();
+        dump.field("format", self.format().map_or("document", Format::name));
+        self.native.dump(&mut dump).map_err(|error| self.blame(error))?;
+        Ok(dump.finish())
+    }
+
+    /// The file's name without folder or extension.
+    pub(crate) fn stem(&self) -> String {
+        self.path()
+            .and_then(Path::file_stem)
+            .map_or("sprite".into(), |stem| stem.to_string_lossy().into_owned())
+    }
+
+    /// Names this file in an error that came from its content.
+    pub(crate) fn blame(&self, error: Error) -> Error {
+        match &self.source {
+            Some((_, input)) if error.kind() == ErrorKind::InvalidRequest => {
+                error.in_file(input.path())
+            }
+            Some((format, input)) => error.in_format(format.title()).in_file(input.path()),
+            None => error,
+        }
+    }
+}
+
+impl Sprite for Project {
+    fn outline(&self) -> &Outline {
+        self.native.outline()
+    }
+
+    fn draw_with(&self, frame: usize, layers: &Visibility) -> Result<Image> {
+        self.native.draw_with(frame, layers).map_err(|error| self.blame(error))
+    }
+}
+
+impl fmt::Debug for Project {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Project")
+            .field("path", &self.path())
+            .field("format", &self.format())
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,5 @@
+//! PXO draft.
+
+use super::Codec;
+
+pub(super) const CODEC: Codec = Codec { decoder: None, encoder: None };

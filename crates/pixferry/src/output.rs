@@ -1,0 +1,144 @@
+//! Atomic writes: a file is either what it was or whole and new.
+
+use std::fs::{self, File};
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use crate::error::{Error, Result};
+
+/// A finished file that is not on disk yet.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Output {
+    /// Where it belongs.
+    pub path: PathBuf,
+    /// Its whole content.
+    pub bytes: Vec<u8>,
+}
+
+impl Output {
+    /// Pairs content with its destination.
+    pub fn new(path: impl Into<PathBuf>, bytes: impl Into<Vec<u8>>) -> Self {
+        Self { path: path.into(), bytes: bytes.into() }
+    }
+
+    /// Writes the files, making folders as needed. None is replaced until all are written in full.
+    pub fn write_all<'a>(outputs: impl IntoIterator<Item = &'a Output>) -> Result<()> {
+        let stage =
+            |output: &Output| Staged::write(&output.path, |file| file.write_all(&output.bytes));
+        let staged = outputs.into_iter().map(stage).collect::<Result<Vec<_>>>()?;
+        staged.into_iter().try_for_each(Staged::commit)
+    }
+}
+
+/// A file written in full beside its destination. Dropping it leaves the destination as it was.
+#[derive(Debug)]
+pub(crate) struct Staged {
+    /// `None` once there is nothing left to move or to clean up.
+    temporary: Option<PathBuf>,
+    destination: PathBuf,
+}
+
+impl Staged {
+    pub fn write(path: &Path, fill: impl FnOnce(&mut File) -> io::Result<()>) -> Result<Self> {
+        Self::try_write(path, fill).map_err(|cause| Error::io("write", cause).in_file(path))
+    }
+
+    fn try_write(path: &Path, fill: impl FnOnce(&mut File) -> io::Result<()>) -> io::Result<Self> {
+        let existing = fs::metadata(path).ok();
+        if existing.as_ref().is_some_and(|found| !found.is_file()) {
+            // A device or pipe must not be replaced, and a folder fails here with the right message.
+            fill(&mut File::create(path)?)?;
+            return Ok(Self { temporary: None, destination: path.to_owned() });
+        }
+        let destination = if existing.is_some() && path.is_symlink() {
+            fs::canonicalize(path)?
+        } else {
+            path.to_owned()
+        };
+        let (temporary, mut file) = create_beside(&destination)?;
+        let staged = Self { temporary: Some(temporary), destination };
+        fill(&mut file)?;
+        if let Some(existing) = existing {
+            file.set_permissions(existing.permissions())?;
+        }
+        Ok(staged)
+    }
+
+    pub fn commit(mut self) -> Result<()> {
+        if let Some(temporary) = &self.temporary {
+            fs::rename(temporary, &self.destination)
+                .map_err(|cause| Error::io("write", cause).in_file(&self.destination))?;
+        }
+        self.temporary = None;
+        Ok(())
+    }
+}
+
+impl Drop for Staged {
+    fn drop(&mut self) {
+        if let Some(temporary) = &self.temporary {
+            // The failure that led here is the one worth reporting.
+            let _ = fs::remove_file(temporary);
+        }
+    }
+}
+
+fn create_beside(destination: &Path) -> io::Result<(PathBuf, File)> {
+    static SERIAL: AtomicU64 = AtomicU64::new(0);
+    let folder = destination.parent().unwrap_or(Path::new(""));
+    let mut folder_made = false;
+    loop {
+        let serial = SERIAL.fetch_add(1, Ordering::Relaxed);
+        let path = folder.join(format!(".pixferry-{}-{serial}.tmp", std::process::id()));
+        match File::create_new(&path) {
+            Err(cause) if cause.kind() == io::ErrorKind::AlreadyExists => {}
+            Err(cause) if cause.kind() == io::ErrorKind::NotFound && !folder_made => {
+                fs::create_dir_all(folder)?;
+                folder_made = true;
+            }
+            created => return Ok((path, created?)),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn one_failure_leaves_every_earlier_file_as_it_was() {
+        let folder = tempfile::tempdir().unwrap();
+        let kept = folder.path().join("kept");
+        fs::write(&kept, "old").unwrap();
+        let outputs = [Output::new(&kept, "new"), Output::new(kept.join("below a file"), "new")];
+        assert!(Output::write_all(&outputs).unwrap_err().to_string().contains("below a file"));
+        assert_eq!(fs::read(&kept).unwrap(), b"old");
+        assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 1);
+    }
+
+    #[test]
+    fn a_disk_that_fills_up_leaves_the_earlier_file_whole() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("kept");
+        fs::write(&path, "old").unwrap();
+        let fill =
+            |file: &mut File| file.write_all(b"ne").and(Err(io::ErrorKind::StorageFull.into()));
+        assert!(Staged::write(&path, fill).is_err());
+        assert_eq!(fs::read(&path).unwrap(), b"old");
+        assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 1);
+    }
+
+    #[cfg(unix)]
+    #[test]
+    fn a_symbolic_link_is_written_through() {
+        let folder = tempfile::tempdir().unwrap();
+        let (real, link) = (folder.path().join("real"), folder.path().join("link"));
+        fs::write(&real, "old").unwrap();
+        std::os::unix::fs::symlink(&real, &link).unwrap();
+        Output::write_all([&Output::new(&link, "new")]).unwrap();
+        assert!(link.is_symlink());
+        assert_eq!(fs::read(real).unwrap(), b"new");
+    }
+}

@@ -1,0 +1,95 @@
+//! Spreads work over threads when there is enough of it. Results always keep their order.
+//!
+//! `cost` is the rough number of pixels that one item touches.
+
+use crate::error::Result;
+
+/// Below this much work in all, waking a pool of threads costs more than it saves.
+const WORTH_THREADS: u64 = 400_000;
+
+/// The most pixels that [`stream`] has made and not yet handed on, unless single items are larger.
+const PIXELS_IN_FLIGHT: u64 = 2 << 20;
+
+/// Makes items `0..count`. The error, if any, is that of the first item that failed.
+pub(crate) fn map<T: Send>(
+    count: usize,
+    cost: u64,
+    make: impl Fn(usize) -> Result<T> + Sync,
+) -> Result<Vec<T>> {
+    map_on(threads_for(count, cost), count, make)
+}
+
+/// Makes items `0..count` a few at a time and hands each to `take`, so memory does not grow with `count`.
+pub(crate) fn stream<T: Send>(
+    count: usize,
+    cost: u64,
+    make: impl Fn(usize) -> Result<T> + Sync,
+    mut take: impl FnMut(T) -> Result<()>,
+) -> Result<()> {
+    let threads = threads_for(count, cost);
+    if threads == 1 {
+        return (0..count).try_for_each(|index| take(make(index)?));
+    }
+    let batch = ((PIXELS_IN_FLIGHT / cost.max(1)) as usize).clamp(threads, threads * 64);
+    for start in (0..count).step_by(batch) {
+        let items = map_on(threads, batch.min(count - start), |index| make(start + index))?;
+        items.into_iter().try_for_each(&mut take)?;
+    }
+    Ok(())
+}
+
+fn threads_for(count: usize, cost: u64) -> usize {
+    if count < 2 || cost.saturating_mul(count as u64) < WORTH_THREADS {
+        1
+    } else {
+        available_threads()
+    }
+}
+
+fn available_threads() -> usize {
+    cfg_select! {
+        feature = "threads" => rayon::current_num_threads(),
+        _ => 1,
+    }
+}
+
+fn map_on<T: Send>(
+    threads: usize,
+    count: usize,
+    make: impl Fn(usize) -> Result<T> + Sync,
+) -> Result<Vec<T>> {
+    match threads {
+        #[cfg(feature = "threads")]
+        2.. => {
+            use rayon::prelude::*;
+            // One copy of rayon's machinery for each type of item, not one for each caller.
+            let make: &(dyn Fn(usize) -> Result<T> + Sync) = &make;
+            (0..count).into_par_iter().map(make).collect::<Vec<_>>().into_iter().collect()
+        }
+        _ => (0..count).map(make).collect(),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::error::Error;
+
+    #[test]
+    fn streamed_items_arrive_in_order() {
+        let mut seen = Vec::new();
+        let take = |item| {
+            seen.push(item);
+            Ok(())
+        };
+        stream(100, 1 << 18, Ok, take).unwrap();
+        assert_eq!(seen, Vec::from_iter(0..100));
+    }
+
+    #[test]
+    fn the_first_failure_is_the_one_reported() {
+        let result =
+            map(100, 1 << 18, |n| if n < 40 { Ok(n) } else { Err(Error::request(n.to_string())) });
+        assert_eq!(result.unwrap_err().to_string(), "40");
+    }
+}

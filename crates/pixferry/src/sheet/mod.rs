@@ -1,0 +1,1 @@
+//! Sprite sheets and the data that engines load with them.
