@@ -1,0 +1,1 @@
+//! Repeating a sprite's edges around it.

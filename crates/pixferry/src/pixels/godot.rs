@@ -1,0 +1,1 @@
+//! Godot's way of laying one image over another.

@@ -1,0 +1,1 @@
+//! Premultiplied colour and its kernels.

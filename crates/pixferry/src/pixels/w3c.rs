@@ -1,0 +1,1 @@
+//! The blend functions of W3C Compositing and Blending.
