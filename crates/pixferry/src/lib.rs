@@ -4,6 +4,7 @@
 #![cfg_attr(not(all(feature = "all-formats", feature = "sheet")), allow(dead_code, unused_imports))]
 
 mod bytes;
+pub mod convert;
 pub mod document;
 mod error;
 pub mod formats;
@@ -23,6 +24,6 @@ pub use formats::format::Format;
 pub use formats::project::{OpenOptions, Project, open};
 pub use limits::{Limit, Limits};
 pub use output::Output;
-pub use pixels::{BlendMode, Image, Opacity, Point, Rect, Rgba, Size};
+pub use pixels::{BlendMode, Difference, Image, Opacity, Point, Rect, Rgba, Size};
 pub use select::{Clip, Selection};
 pub use text::decode_text;

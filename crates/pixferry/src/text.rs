@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 use std::fmt::{self, Write};
+use std::time::Duration;
 
 use crate::error::{Error, Location, Result};
 
@@ -66,6 +67,11 @@ pub(crate) fn name_list<'a>(names: impl IntoIterator<Item = &'a str>) -> String 
 /// "1 frame", "3 frames".
 pub(crate) fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+/// "100 ms", "166.667 ms".
+pub(crate) fn milliseconds(duration: Duration) -> String {
+    format!("{} ms", (duration.as_secs_f64() * 1e6).round() / 1e3)
 }
 
 #[cfg(test)]

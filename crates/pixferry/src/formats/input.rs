@@ -62,11 +62,7 @@ impl Input {
 
     /// For a format's public `read`.
     pub fn from_slice(bytes: &[u8], limits: &Limits) -> Self {
-        Self::in_memory(
-            bytes.to_vec(),
-            Vec::new(),
-            &OpenOptions { limits: limits.clone(), ..OpenOptions::default() },
-        )
+        Self::in_memory(bytes.to_vec(), Vec::new(), &OpenOptions::with_limits(limits))
     }
 
     /// Empty if the bytes came from memory.

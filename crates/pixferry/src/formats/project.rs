@@ -36,6 +36,14 @@ pub struct OpenOptions {
     pub quad: super::quad::Options,
 }
 
+impl OpenOptions {
+    pub(crate) fn with_limits(limits: &Limits) -> Self {
+        let mut options = Self::default();
+        options.limits.clone_from(limits);
+        options
+    }
+}
+
 /// An opened file of any format, or a [`Document`] made ready to draw. Clones are cheap.
 #[derive(Clone)]
 pub struct Project {
@@ -128,6 +136,21 @@ impl Project {
         dump.field("format", self.format().map_or("document", Format::name));
         self.native.dump(&mut dump).map_err(|error| self.blame(error))?;
         Ok(dump.finish())
+    }
+
+    /// Whether `bytes` are the very file that was opened.
+    pub(crate) fn is_stored_as(&self, bytes: &[u8]) -> bool {
+        let same = |input: &Input| {
+            input.len() == bytes.len() as u64 && input.bytes().is_ok_and(|own| *own == *bytes)
+        };
+        self.source.as_ref().is_some_and(|(_, input)| same(input))
+    }
+
+    /// Whether no option but the limits had a say in what the picture is.
+    pub(crate) fn is_opened_plainly(&self) -> bool {
+        self.source.as_ref().is_none_or(|(_, input)| {
+            *input.options() == OpenOptions::with_limits(self.budget.limits())
+        })
     }
 
     /// The file's name without folder or extension.

@@ -3,6 +3,7 @@
 mod blend_mode;
 mod cel_cache;
 mod color;
+mod difference;
 #[cfg(any(feature = "sheet", feature = "tiled"))]
 pub(crate) mod extrude;
 mod geometry;
@@ -24,6 +25,7 @@ pub(crate) mod w3c;
 pub use blend_mode::BlendMode;
 pub(crate) use cel_cache::CelCache;
 pub use color::{Opacity, Rgba};
+pub use difference::Difference;
 pub use geometry::{Point, Rect, Size};
 pub use image::Image;
 pub(crate) use palette::ColorTable;

@@ -1,0 +1,84 @@
+//! What the writers of animations and palettes are given.
+
+use crate::document::sprite::Sprite;
+use crate::document::{Direction, Tag};
+use crate::error::{Error, Result};
+use crate::formats::Reel;
+use crate::parallel;
+use crate::pixels::{ColorTable, Rgba};
+use crate::select::Clip;
+
+/// A counted ping-pong is spelled out frame by frame up to this length, and looped beyond it.
+const LONGEST_UNROLLED: usize = 4096;
+
+/// The most colours that are gathered from a picture that has no palette.
+const MOST_COLORS: usize = 65_536;
+
+/// Plays the clip as its tag says, or else forwards for ever.
+pub(super) fn reel(clip: &Clip) -> Reel<'_> {
+    let outline = clip.outline();
+    let whole = Tag::new("", 0..=outline.frame_count() - 1);
+    // An animated image keeps its own loop count in a tag that spans it.
+    let is_image = clip.project().format().is_some_and(|format| !format.is_project());
+    let own = outline
+        .tags
+        .iter()
+        .find(|tag| is_image && (tag.first, tag.last) == (whole.first, whole.last));
+    let (order, plays) = playback(clip.tag().or(own).unwrap_or(&whole));
+    Reel { sprite: clip, order, plays }
+}
+
+fn playback(tag: &Tag) -> (Vec<usize>, u16) {
+    let cycle = tag.cycle();
+    if tag.repeat == 0 || !matches!(tag.direction, Direction::PingPong | Direction::PingPongReverse)
+    {
+        return (cycle, tag.repeat);
+    }
+    // Each way is one repeat, and the next starts on the frame where it ended.
+    match 1 + (tag.last - tag.first) * usize::from(tag.repeat) {
+        length @ ..=LONGEST_UNROLLED => (cycle.into_iter().cycle().take(length).collect(), 1),
+        _ => (cycle, tag.repeat.div_ceil(2)),
+    }
+}
+
+/// The artist's palette, or failing that the colours in use.
+pub(super) fn palette(clip: &Clip) -> Result<Vec<Rgba>> {
+    let outline = clip.outline();
+    if !outline.palette.is_empty() {
+        return Ok(outline.palette.clone());
+    }
+    let refuse = |reason: String| {
+        clip.project().blame(Error::request(format!("it has no palette, and {reason}")))
+    };
+    let mut used = ColorTable::default();
+    parallel::stream(
+        outline.frame_count(),
+        outline.size.area(),
+        |frame| clip.draw(frame),
+        |image| {
+            let fits = used.extend_within(image.pixels(), MOST_COLORS);
+            if fits {
+                Ok(())
+            } else {
+                Err(refuse(format!("its pixels have more than {MOST_COLORS} colours")))
+            }
+        },
+    )?;
+    let colors: Vec<Rgba> = used.colors().iter().copied().filter(|color| color.a > 0).collect();
+    if colors.is_empty() { Err(refuse("no pixels either".into())) } else { Ok(colors) }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_way_of_a_ping_pong_is_one_repeat() {
+        let played = |repeat| {
+            playback(&Tag { direction: Direction::PingPong, repeat, ..Tag::new("", 0..=2) })
+        };
+        assert_eq!(played(0), (vec![0, 1, 2, 1], 0));
+        assert_eq!(played(1), (vec![0, 1, 2], 1));
+        assert_eq!(played(3), (vec![0, 1, 2, 1, 0, 1, 2], 1));
+    }
+}

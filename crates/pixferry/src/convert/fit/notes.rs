@@ -1,0 +1,68 @@
+//! What never shows in the picture: user data, guides, pixel aspect and colour profile.
+
+use super::Fitter;
+use crate::document::loss::Place;
+use crate::document::{Document, UserData};
+use crate::formats::Owner;
+use crate::pixels::Size;
+use crate::text::counted;
+
+impl Fitter<'_> {
+    pub(super) fn notes(&mut self, document: &mut Document) {
+        if !self.holds.guides && !document.guides.is_empty() {
+            self.losses.dropped(
+                Place::Sprite,
+                format!("{} dropped", counted(document.guides.len(), "guide")),
+            );
+            document.guides.clear();
+        }
+        let Size { width, height } = document.pixel_aspect;
+        if !self.holds.pixel_aspect && width != height {
+            self.losses.dropped(Place::Sprite, format!("pixel aspect {width}:{height} dropped"));
+        }
+        if !self.holds.pixel_aspect {
+            document.pixel_aspect = Size::new(1, 1);
+        }
+        if !self.holds.color_profile && document.color_profile.take().is_some() {
+            self.losses.dropped(Place::Sprite, "ICC colour profile dropped");
+        }
+
+        self.user_data(&mut document.user_data, Owner::Sprite, || Place::Sprite);
+        document
+            .frames
+            .iter_mut()
+            .for_each(|frame| self.user_data(&mut frame.user_data, Owner::Frame, || Place::Frames));
+        for tag in &mut document.tags {
+            self.user_data(&mut tag.user_data, Owner::Tag, || Place::Tag(tag.name.clone()));
+        }
+        for slice in &mut document.slices {
+            self.user_data(&mut slice.user_data, Owner::Slice, || Place::Slice(slice.name.clone()));
+        }
+        for tileset in &mut document.tilesets {
+            self.user_data(&mut tileset.user_data, Owner::Tileset, || {
+                Place::Tileset(tileset.name.clone())
+            });
+        }
+        document.edit_layers(|layer| {
+            self.user_data(&mut layer.user_data, Owner::Layer, || Place::layer(&layer.name));
+            for cel in layer.cels.values_mut() {
+                self.user_data(&mut cel.user_data, Owner::Cel, || Place::layer(&layer.name));
+            }
+        });
+    }
+
+    fn user_data(&mut self, data: &mut UserData, owner: Owner, place: impl Fn() -> Place) {
+        let whose = if owner == Owner::Cel { "a cel's " } else { "" };
+        let holds_text = self.holds.user_text.contains(&owner);
+        if !holds_text && !std::mem::take(&mut data.text).is_empty() {
+            self.losses.dropped(place(), format!("{whose}user text dropped"));
+        }
+        if !self.holds.label_colors.contains(&owner) && data.color.take().is_some() {
+            self.losses.dropped(place(), format!("{whose}label colour dropped"));
+        }
+        if !(holds_text && self.holds.properties) && data.has_properties() {
+            self.losses.dropped(place(), format!("{whose}user properties dropped"));
+            (data.properties, data.extension_properties) = Default::default();
+        }
+    }
+}

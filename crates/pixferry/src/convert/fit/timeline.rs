@@ -1,0 +1,147 @@
+//! Durations, tags and slices.
+
+use std::time::Duration;
+
+use super::Fitter;
+use crate::document::loss::Place;
+use crate::document::{Direction, Document, Tag};
+use crate::formats::{Tags, Timing};
+use crate::text::{counted, milliseconds};
+
+/// Less than this is noise from storing a duration as a fraction, and no change.
+const NOTICEABLE: Duration = Duration::from_micros(1);
+
+impl Fitter<'_> {
+    pub(super) fn durations(&mut self, document: &mut Document) {
+        let mut changes = Vec::new();
+        for frame in &mut document.frames {
+            let fitted = nearest(frame.duration, self.holds.timing);
+            if fitted.abs_diff(frame.duration) >= NOTICEABLE {
+                changes.push((frame.duration, fitted));
+            }
+            frame.duration = fitted;
+        }
+        // A lone frame shows for ever, whatever its duration says.
+        if let Some(&(before, after)) =
+            changes.iter().max_by_key(|(before, after)| before.abs_diff(*after))
+            && document.frames.len() > 1
+        {
+            let (count, format) = (counted(changes.len(), "duration"), self.format);
+            let worst = format!("{} became {}", milliseconds(before), milliseconds(after));
+            self.losses.approximated(
+                Place::Frames,
+                format!("{count} rounded to what {format} can store; at worst {worst}"),
+            );
+        }
+    }
+
+    pub(super) fn tags(&mut self, document: &mut Document) {
+        let format = self.format;
+        let (directions, most_repeats) = match self.holds.tags {
+            Tags::Named { directions, most_repeats } => (directions, most_repeats),
+            Tags::None | Tags::LoopRange => {
+                let is_loop =
+                    |tag: &Tag| document.tags.len() == 1 || tag.name.eq_ignore_ascii_case("loop");
+                let looped = document
+                    .tags
+                    .iter()
+                    .position(is_loop)
+                    .filter(|_| self.holds.tags == Tags::LoopRange);
+                let looped = looped.map(|index| document.tags.remove(index));
+                for tag in document.tags.drain(..) {
+                    self.losses
+                        .dropped(Place::Tag(tag.name), format!("dropped, as {format} has no tags"));
+                }
+                if let Some(tag) = looped {
+                    let whole = (tag.first, tag.last + 1) == (0, document.frames.len());
+                    if whole || !tag.name.eq_ignore_ascii_case("loop") {
+                        self.losses.approximated(
+                            Place::Tag(tag.name.clone()),
+                            "became the loop range, which has no name",
+                        );
+                    }
+                    document.tags.push(tag);
+                }
+                (&[][..], 0)
+            }
+        };
+        for tag in &mut document.tags {
+            let place = Place::Tag(tag.name.clone());
+            if tag.direction != Direction::Forward && !directions.contains(&tag.direction) {
+                let keeps_bounce = tag.direction == Direction::PingPongReverse
+                    && directions.contains(&Direction::PingPong);
+                let fitted = if keeps_bounce { Direction::PingPong } else { Direction::Forward };
+                self.losses.approximated(
+                    place.clone(),
+                    format!("direction {} became {}", tag.direction.name(), fitted.name()),
+                );
+                tag.direction = fitted;
+            }
+            if tag.repeat > most_repeats {
+                let fitted = if most_repeats == 0 {
+                    "for ever".into()
+                } else {
+                    counted(most_repeats.into(), "time")
+                };
+                self.losses.approximated(
+                    place.clone(),
+                    format!("plays {fitted} instead of {}", counted(tag.repeat.into(), "time")),
+                );
+                tag.repeat = most_repeats;
+            }
+            self.shorten(&mut tag.name, place);
+        }
+    }
+
+    pub(super) fn slices(&mut self, document: &mut Document) {
+        if !self.holds.slices {
+            for slice in document.slices.drain(..) {
+                self.losses.dropped(
+                    Place::Slice(slice.name),
+                    format!("dropped, as {} has no slices", self.format),
+                );
+            }
+        }
+        for slice in document.slices.iter_mut().filter(|_| !self.holds.slice_details) {
+            if slice.keys.iter().any(|key| key.center.is_some() || key.pivot.is_some()) {
+                self.losses
+                    .dropped(Place::Slice(slice.name.clone()), "nine-patch and pivot dropped");
+                slice.keys.iter_mut().for_each(|key| (key.center, key.pivot) = (None, None));
+            }
+        }
+    }
+}
+
+fn nearest(duration: Duration, timing: Timing) -> Duration {
+    match timing {
+        Timing::Still => duration,
+        Timing::Any => duration.max(NOTICEABLE),
+        Timing::Milliseconds { most } => {
+            Duration::from_millis(((duration.as_secs_f64() * 1e3).round() as u64).clamp(1, most))
+        }
+        Timing::FramesPerSecond { most } => {
+            let choices = (1..=u64::from(most)).map(|rate| Duration::from_millis(1000 / rate));
+            choices.min_by_key(|choice| choice.abs_diff(duration)).unwrap_or(duration)
+        }
+        Timing::Ticks { per_second } => {
+            let ticks = (duration.as_secs_f64() * f64::from(per_second))
+                .round()
+                .clamp(1.0, i32::MAX.into());
+            Duration::from_secs_f64(ticks / f64::from(per_second))
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn durations_go_to_the_nearest_that_can_be_stored() {
+        let fitted = |ms, timing| milliseconds(nearest(Duration::from_millis(ms), timing));
+        assert_eq!(fitted(70_000, Timing::Milliseconds { most: 65_535 }), "65535 ms");
+        assert_eq!(fitted(80, Timing::FramesPerSecond { most: 30 }), "83 ms");
+        assert_eq!(fitted(5, Timing::FramesPerSecond { most: 30 }), "33 ms");
+        assert_eq!(fitted(0, Timing::Ticks { per_second: 60 }), "16.667 ms");
+    }
+}
