@@ -1,2 +1,30 @@
-//! x
-fn main() {}
+//! The `pixferry` command.
+
+mod cli;
+mod commands;
+mod console;
+mod flags;
+mod formats;
+mod inputs;
+mod report;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+
+/// How a command ended. Of several, the worst counts.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Outcome {
+    Done = 0,
+    /// The command worked, and found a difference, a fault or a loss that it was asked to look for.
+    Finding = 1,
+    Failed = 2,
+}
+
+fn main() -> ExitCode {
+    let outcome = match cli::Cli::parse().run() {
+        Ok(outcome) => outcome,
+        Err(error) => console::failure(&error),
+    };
+    ExitCode::from(outcome as u8)
+}

@@ -31,7 +31,9 @@ impl Difference {
         total
     }
 
-    pub(crate) fn plus(self, other: Self) -> Self {
+    /// The difference over both sets of pictures.
+    #[must_use]
+    pub fn plus(self, other: Self) -> Self {
         let max_difference = self.max_difference.max(other.max_difference);
         Self { max_difference, pixels_changed: self.pixels_changed + other.pixels_changed }
     }

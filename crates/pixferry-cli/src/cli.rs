@@ -1,0 +1,87 @@
+//! The command line's one definition, from which the help, completions and man page all come.
+
+use anyhow::Result;
+use clap::{Parser, Subcommand};
+
+use crate::{Outcome, commands, console};
+
+const AFTER_HELP: &str = "\
+Examples:
+  pixferry convert hero.px hero.gif --tag walk --scale 4
+  pixferry convert hero.px hero.aseprite
+  pixferry sheet art -o atlas.png --data atlas.json --trim
+  pixferry view art
+
+Inputs are recognised by content. Frames count from 0. `-` is standard input or output.
+Exit codes: 0 done; 1 a finding (diff, check, --strict, --check); 2 an error.";
+
+/// Open, draw and convert sprite and pixel-art files without their editors
+#[derive(Debug, Parser)]
+#[command(name = "pixferry", version, after_help = AFTER_HELP, max_term_width = 110)]
+pub struct Cli {
+    #[command(subcommand)]
+    command: Command,
+
+    /// Print only errors
+    #[arg(short, long, global = true, help_heading = "General")]
+    quiet: bool,
+
+    /// Threads to use [default: one for each core]
+    #[arg(short = 'j', long, value_name = "N", global = true, help_heading = "General")]
+    threads: Option<std::num::NonZero<usize>>,
+}
+
+#[derive(Debug, Subcommand)]
+enum Command {
+    /// Say what is inside a file
+    Info(commands::info::Args),
+    /// Convert files from any format to any other
+    Convert(commands::convert::Args),
+    /// Pack frames into a sprite sheet, with data for a game engine
+    Sheet(commands::sheet::Args),
+    /// Read and draw everything, and list what is wrong
+    Check(commands::check::Args),
+    /// Print a file's native structure as stable text
+    Dump(commands::dump::Args),
+    /// Turn a PixBin file into a folder of JSON and .npy files
+    Unpack(commands::unpack::Args),
+    /// Turn such a folder back into a PixBin file
+    Pack(commands::pack::Args),
+    /// List the formats and what each can hold
+    Formats(commands::formats::Args),
+    /// Print a completion script for a shell
+    Completions(commands::completions::Args),
+    /// Print the man page, or write one for each command
+    Man(commands::man::Args),
+}
+
+impl Cli {
+    pub fn run(self) -> Result<Outcome> {
+        console::set_quiet(self.quiet);
+        if let Some(threads) = self.threads {
+            rayon::ThreadPoolBuilder::new().num_threads(threads.get()).build_global()?;
+        }
+        match self.command {
+            Command::Info(args) => args.run(),
+            Command::Convert(args) => args.run(),
+            Command::Sheet(args) => args.run(),
+            Command::Check(args) => args.run(),
+            Command::Dump(args) => args.run(),
+            Command::Unpack(args) => args.run(),
+            Command::Pack(args) => args.run(),
+            Command::Formats(args) => args.run(),
+            Command::Completions(args) => args.run(),
+            Command::Man(args) => args.run(),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use clap::CommandFactory;
+
+    #[test]
+    fn no_two_flags_clash() {
+        super::Cli::command().debug_assert();
+    }
+}

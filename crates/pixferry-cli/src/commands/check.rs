@@ -1,0 +1,87 @@
+//! `pixferry check`
+
+use std::path::{Path, PathBuf};
+
+use anyhow::Result;
+use pixferry::{ErrorKind, OpenOptions, Sprite};
+use serde_json::json;
+
+use crate::console::{self, counted};
+use crate::flags::OpenFlags;
+use crate::{Outcome, inputs};
+
+#[derive(Debug, clap::Args)]
+pub struct Args {
+    /// Files and folders
+    #[arg(required = true, value_name = "PATH")]
+    paths: Vec<PathBuf>,
+
+    /// Count warnings as faults
+    #[arg(long)]
+    strict: bool,
+
+    /// Print one JSON object for each file
+    #[arg(long)]
+    json: bool,
+
+    #[command(flatten)]
+    open: OpenFlags,
+}
+
+struct Verdict {
+    warnings: Vec<String>,
+    error: Option<anyhow::Error>,
+}
+
+impl Args {
+    pub fn run(self) -> Result<Outcome> {
+        let (files, options) = (inputs::find(&self.paths)?, self.open.options());
+        let verdicts = inputs::each(&files, |file| examine(&file.path, &options));
+        let mut outcomes = Vec::new();
+        for (file, verdict) in files.iter().zip(&verdicts) {
+            let (outcome, error) =
+                (self.judge(verdict), verdict.error.as_ref().map(console::explain));
+            if self.json {
+                let (file, ok) = (file.path.to_string_lossy(), outcome == Outcome::Done);
+                console::json(
+                    &json!({"file": file, "ok": ok, "error": error, "warnings": verdict.warnings}),
+                )?;
+            } else {
+                verdict.warnings.iter().for_each(|text| {
+                    console::caution("warning", format_args!("{}: {text}", file.path.display()))
+                });
+                error.inspect(|text| console::error(text));
+            }
+            outcomes.push(outcome);
+        }
+        let warned = verdicts.iter().filter(|verdict| !verdict.warnings.is_empty()).count();
+        let failed = outcomes.iter().filter(|&&outcome| outcome != Outcome::Done).count();
+        if files.len() > 1 || failed == 0 {
+            console::note(format_args!(
+                "checked {}: {failed} failed, {warned} with warnings",
+                counted(files.len(), "file")
+            ));
+        }
+        Ok(outcomes.into_iter().max().unwrap_or(Outcome::Done))
+    }
+
+    /// Damage is what this command looks for; a file that cannot be read at all is an error.
+    fn judge(&self, verdict: &Verdict) -> Outcome {
+        match verdict.error.as_ref().map(|error| error.downcast_ref().map(pixferry::Error::kind)) {
+            Some(None | Some(ErrorKind::Io | ErrorKind::InvalidRequest)) => Outcome::Failed,
+            Some(_) => Outcome::Finding,
+            None if self.strict && !verdict.warnings.is_empty() => Outcome::Finding,
+            None => Outcome::Done,
+        }
+    }
+}
+
+fn examine(path: &Path, options: &OpenOptions) -> Verdict {
+    match inputs::open(path, options) {
+        Ok(project) => Verdict {
+            warnings: project.outline().warnings.iter().map(ToString::to_string).collect(),
+            error: project.check().err().map(Into::into),
+        },
+        Err(error) => Verdict { warnings: Vec::new(), error: Some(error) },
+    }
+}

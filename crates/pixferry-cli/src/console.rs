@@ -1,0 +1,150 @@
+//! All that is printed. Data goes to stdout and messages to stderr, and no control character from a file reaches either.
+
+use std::borrow::Cow;
+use std::fmt::Display;
+use std::io::{self, IsTerminal, Write};
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use anyhow::{Context, Result};
+use clap::builder::styling::{AnsiColor, Style};
+use indicatif::{ProgressBar, ProgressStyle};
+use pixferry::{ErrorKind, Limit};
+
+use crate::Outcome;
+
+static QUIET: AtomicBool = AtomicBool::new(false);
+static PROGRESS: OnceLock<ProgressBar> = OnceLock::new();
+
+pub fn set_quiet(quiet: bool) {
+    QUIET.store(quiet, Ordering::Relaxed);
+}
+
+/// Text with its control characters spelled out.
+pub fn printable(text: &str) -> Cow<'_, str> {
+    escape_controls(text, |c| c.escape_default().to_string())
+}
+
+fn escape_controls(text: &str, escape: fn(char) -> String) -> Cow<'_, str> {
+    if !text.contains(char::is_control) {
+        return text.into();
+    }
+    text.chars()
+        .map(|c| if c.is_control() { escape(c) } else { c.to_string() })
+        .collect::<String>()
+        .into()
+}
+
+/// Bytes to stdout as they are. A reader that has gone away is no error: the command still does its work.
+pub fn raw(bytes: &[u8]) -> Result<()> {
+    let write = || io::stdout().lock().write_all(bytes).and_then(|()| io::stdout().flush());
+    match above_progress(write) {
+        Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
+        written => written.context("cannot write to standard output"),
+    }
+}
+
+/// Lines of data to stdout.
+pub fn lines<T: AsRef<str>>(lines: impl IntoIterator<Item = T>) -> Result<()> {
+    raw(lines
+        .into_iter()
+        .map(|line| format!("{}\n", printable(line.as_ref())))
+        .collect::<String>()
+        .as_bytes())
+}
+
+/// One JSON value on one line of stdout.
+pub fn json(value: &serde_json::Value) -> Result<()> {
+    lines([escape_controls(&value.to_string(), |c| format!("\\u{:04x}", u32::from(c)))])
+}
+
+/// Says what was done.
+pub fn note(text: impl Display) {
+    if !QUIET.load(Ordering::Relaxed) {
+        message(None, text);
+    }
+}
+
+/// Says what the user should know, after a label such as `warning` or `loss`.
+pub fn caution(label: &str, text: impl Display) {
+    if !QUIET.load(Ordering::Relaxed) {
+        message(Some((label, AnsiColor::Yellow)), text);
+    }
+}
+
+pub fn error(text: impl Display) {
+    message(Some(("error", AnsiColor::Red)), text);
+}
+
+/// Prints an error as one line.
+pub fn failure(failure: &anyhow::Error) -> Outcome {
+    error(explain(failure));
+    Outcome::Failed
+}
+
+/// The error, with the flag that would get past it.
+pub fn explain(failure: &anyhow::Error) -> String {
+    let flag = match failure.downcast_ref::<pixferry::Error>().map(pixferry::Error::kind) {
+        Some(ErrorKind::Limit(Limit::Side)) => "--max-side",
+        Some(ErrorKind::Limit(Limit::Pixels)) => "--max-pixels",
+        Some(ErrorKind::Limit(Limit::Memory)) => "--max-memory",
+        Some(ErrorKind::Limit(Limit::Nesting)) => "--max-nesting",
+        Some(ErrorKind::Limit(Limit::Frames)) => "--max-frames",
+        Some(ErrorKind::Limit(Limit::Work)) => "--max-work",
+        _ => return format!("{failure:#}"),
+    };
+    format!("{failure:#}; raise it with {flag}")
+}
+
+fn message(label: Option<(&str, AnsiColor)>, text: impl Display) {
+    let colored = io::stderr().is_terminal()
+        && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
+    let label = label.map_or(String::new(), |(label, color)| {
+        let style = if colored { color.on_default().bold() } else { Style::new() };
+        format!("{style}{label}:{style:#} ")
+    });
+    let line = format!("{label}{}\n", printable(&text.to_string()));
+    // There is nowhere left to report a failure to write here.
+    let _ = above_progress(|| io::stderr().write_all(line.as_bytes()));
+}
+
+fn above_progress<T>(print: impl FnOnce() -> T) -> T {
+    match PROGRESS.get().filter(|bar| !bar.is_finished()) {
+        Some(bar) => bar.suspend(print),
+        None => print(),
+    }
+}
+
+/// Counts files on a terminal, and goes away when dropped.
+pub struct Progress(Option<&'static ProgressBar>);
+
+impl Progress {
+    pub fn new(count: usize) -> Self {
+        if count < 2 || QUIET.load(Ordering::Relaxed) || !io::stderr().is_terminal() {
+            return Self(None);
+        }
+        let bar = PROGRESS.get_or_init(|| {
+            let style =
+                ProgressStyle::with_template("{bar:40.cyan/dim} {pos}/{len} files, {eta} left");
+            ProgressBar::new(0).with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()))
+        });
+        bar.reset();
+        bar.set_length(count as u64);
+        Self(Some(bar))
+    }
+
+    pub fn advance(&self) {
+        self.0.inspect(|bar| bar.inc(1));
+    }
+}
+
+impl Drop for Progress {
+    fn drop(&mut self) {
+        self.0.inspect(|bar| bar.finish_and_clear());
+    }
+}
+
+/// "1 file", "3 files".
+pub fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
