@@ -1,0 +1,198 @@
+//! Blending eight pixels at a time, each channel in lanes of 32 bits.
+//!
+//! Pixel art is mostly clear or opaque, so each block is first tested for needing no arithmetic.
+
+use fearless_simd::prelude::*;
+use fearless_simd::{f32x8, i32x8};
+
+use super::real;
+use crate::pixels::{BlendMode, Rgba};
+
+const LANES: usize = 8;
+
+type Block = [Rgba; LANES];
+
+/// Red, green and blue.
+pub(super) type Color<S> = [i32x8<S>; 3];
+
+/// Evaluates an expression for red, green and blue, with each named colour standing for that channel.
+/// A closure might be compiled without SIMD.
+macro_rules! each {
+    ($($color:ident),+ => $result:expr) => {
+        [
+            { $(let $color = $color[0];)+ $result },
+            { $(let $color = $color[1];)+ $result },
+            { $(let $color = $color[2];)+ $result },
+        ]
+    };
+}
+pub(super) use each;
+
+/// The rows must be equally long.
+#[inline(always)]
+pub(super) fn blend_row<S: Simd>(
+    simd: S,
+    below: &mut [Rgba],
+    above: &[Rgba],
+    mode: BlendMode,
+    opacity: u8,
+) {
+    let (below_blocks, below_rest) = below.as_chunks_mut::<LANES>();
+    let (above_blocks, above_rest) = above.as_chunks::<LANES>();
+    blend_blocks(simd, below_blocks, above_blocks, mode, opacity);
+    if above_rest.iter().any(|pixel| pixel.a != 0) {
+        let (mut below_block, mut above_block) = ([[Rgba::CLEAR; LANES]], [[Rgba::CLEAR; LANES]]);
+        below_block[0][..below_rest.len()].copy_from_slice(below_rest);
+        above_block[0][..above_rest.len()].copy_from_slice(above_rest);
+        blend_blocks(simd, &mut below_block, &above_block, mode, opacity);
+        below_rest.copy_from_slice(&below_block[0][..below_rest.len()]);
+    }
+}
+
+#[inline(always)]
+fn blend_blocks<S: Simd>(
+    simd: S,
+    below: &mut [Block],
+    above: &[Block],
+    mode: BlendMode,
+    opacity: u8,
+) {
+    let covers = mode == BlendMode::Normal && opacity == u8::MAX;
+    for (below, above) in below.iter_mut().zip(above) {
+        let top = load(simd, above);
+        let alpha = alpha_of(top);
+        let clear = alpha.simd_eq(0);
+        if clear.all_true() {
+            continue;
+        }
+        let bottom = load(simd, below);
+        *below = store(if covers && (clear | alpha.simd_eq(255)).all_true() {
+            clear.select(bottom, top)
+        } else {
+            blend(simd, bottom, top, mode, opacity)
+        });
+    }
+}
+
+#[inline(always)]
+fn load<S: Simd>(simd: S, block: &Block) -> i32x8<S> {
+    let words: i32x8<S> = bytemuck::cast::<Block, [i32; LANES]>(*block).simd_into(simd);
+    if cfg!(target_endian = "big") { words.swap_bytes() } else { words }
+}
+
+#[inline(always)]
+fn store<S: Simd>(pixels: i32x8<S>) -> Block {
+    let words = if cfg!(target_endian = "big") { pixels.swap_bytes() } else { pixels };
+    bytemuck::cast::<[i32; LANES], Block>(words.into())
+}
+
+#[inline(always)]
+fn alpha_of<S: Simd>(pixels: i32x8<S>) -> i32x8<S> {
+    (pixels >> 24) & 255
+}
+
+#[inline(always)]
+fn color_of<S: Simd>(pixels: i32x8<S>) -> Color<S> {
+    [pixels & 255, (pixels >> 8) & 255, (pixels >> 16) & 255]
+}
+
+#[inline(always)]
+fn pixels_of<S: Simd>([r, g, b]: Color<S>, alpha: i32x8<S>) -> i32x8<S> {
+    r | (g << 8) | (b << 16) | (alpha << 24)
+}
+
+/// A clear backdrop needs no case of its own: the general formula then gives the source.
+#[inline(always)]
+fn blend<S: Simd>(
+    simd: S,
+    bottom: i32x8<S>,
+    top: i32x8<S>,
+    mode: BlendMode,
+    opacity: u8,
+) -> i32x8<S> {
+    let (b, s) = (color_of(bottom), color_of(top));
+    let cover = alpha_of(bottom);
+    let alpha = mul(alpha_of(top), i32x8::splat(simd, opacity.into()));
+    if mode == BlendMode::Erase {
+        let left = mul(cover, 255 - alpha);
+        let erased = left.simd_eq(0).select(left, pixels_of(b, left));
+        return alpha.simd_eq(0).select(bottom, erased);
+    }
+    let both = mul(cover, alpha);
+    let total = alpha + cover - both;
+    if mode == BlendMode::Normal {
+        return pixels_of(over(b, s, alpha, total), total);
+    }
+    let blended = over(b, combine(simd, b, s, mode), alpha, total);
+    if cover.simd_eq(255).all_true() {
+        return pixels_of(blended, total);
+    }
+    let normal = over(b, s, alpha, total);
+    pixels_of(mix(mix(normal, blended, cover), blended, both), total)
+}
+
+#[inline(always)]
+fn over<S: Simd>(b: Color<S>, s: Color<S>, alpha: i32x8<S>, total: i32x8<S>) -> Color<S> {
+    each!(b, s => b + quotient((s - b) * alpha, total))
+}
+
+#[inline(always)]
+fn mix<S: Simd>(from: Color<S>, to: Color<S>, share: i32x8<S>) -> Color<S> {
+    each!(from, to => from + mul(to - from, share))
+}
+
+#[inline(always)]
+fn combine<S: Simd>(simd: S, b: Color<S>, s: Color<S>, mode: BlendMode) -> Color<S> {
+    match mode {
+        BlendMode::Normal | BlendMode::Erase => s,
+        BlendMode::Multiply => each!(b, s => mul(b, s)),
+        BlendMode::Screen => each!(b, s => screen(b, s)),
+        BlendMode::Overlay => each!(b, s => hard_light(s, b)),
+        BlendMode::Darken => each!(b, s => b.min(s)),
+        BlendMode::Lighten => each!(b, s => b.max(s)),
+        BlendMode::ColorDodge => each!(b, s => divide(b, 255 - s)),
+        BlendMode::ColorBurn => each!(b, s => 255 - divide(255 - b, s)),
+        BlendMode::HardLight => each!(b, s => hard_light(b, s)),
+        BlendMode::Difference => each!(b, s => (b - s).abs()),
+        BlendMode::Exclusion => each!(b, s => b + s - (mul(b, s) << 1)),
+        BlendMode::Add => each!(b, s => (b + s).min(255)),
+        BlendMode::Subtract => each!(b, s => (b - s).max(0)),
+        BlendMode::Divide => each!(b, s => divide(b, s)),
+        BlendMode::LinearBurn => each!(b, s => (b + s - 255).max(0)),
+        BlendMode::SoftLight
+        | BlendMode::Hue
+        | BlendMode::Saturation
+        | BlendMode::Color
+        | BlendMode::Luminosity => real::combine(simd, b, s, mode),
+    }
+}
+
+/// `a * b / 255`, rounded. `a` may be negative.
+#[inline(always)]
+fn mul<S: Simd>(a: i32x8<S>, b: i32x8<S>) -> i32x8<S> {
+    let t = a * b + 128;
+    (t + (t >> 8)) >> 8
+}
+
+/// `a / max(b, 1)`, rounded toward zero. With `a` under 2¹⁷ and `b` a byte, a quotient that is not
+/// whole lies too far from a whole number for single precision to round it there.
+#[inline(always)]
+fn quotient<S: Simd>(a: i32x8<S>, b: i32x8<S>) -> i32x8<S> {
+    (a.to_float::<f32x8<S>>() / b.max(1).to_float::<f32x8<S>>()).to_int()
+}
+
+/// `255 * b / s`, rounded, at most 255, and 0 wherever `b` is.
+#[inline(always)]
+fn divide<S: Simd>(b: i32x8<S>, s: i32x8<S>) -> i32x8<S> {
+    quotient(b * 255 + (s >> 1), s).min(255)
+}
+
+#[inline(always)]
+fn screen<S: Simd>(b: i32x8<S>, s: i32x8<S>) -> i32x8<S> {
+    b + s - mul(b, s)
+}
+
+#[inline(always)]
+fn hard_light<S: Simd>(b: i32x8<S>, s: i32x8<S>) -> i32x8<S> {
+    s.simd_lt(128).select(mul(b, s + s), screen(b, s + s - 255))
+}
