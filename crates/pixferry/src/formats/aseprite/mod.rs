@@ -1,5 +1,135 @@
-//! Aseprite.
+//! Aseprite's `.aseprite` and `.ase` files.
+//!
+//! Frames are drawn as the editor exports them, and a file is written back byte for byte.
+//!
+//! ```
+//! use pixferry::formats::aseprite;
+//! use pixferry::{Limits, Size, Sprite};
+//!
+//! # let mut bytes = vec![0; 144];
+//! # bytes[..14].copy_from_slice(&[144, 0, 0, 0, 0xE0, 0xA5, 1, 0, 16, 0, 8, 0, 32, 0]);
+//! # bytes[128..134].copy_from_slice(&[16, 0, 0, 0, 0xFA, 0xF1]);
+//! let file = aseprite::read(&bytes, &Limits::default())?;
+//! assert_eq!(file.draw(0)?.size(), Size::new(16, 8));
+//! assert_eq!(aseprite::write(&file)?, bytes);
+//! # Ok::<(), pixferry::Error>(())
+//! ```
 
-use super::Codec;
+mod dump;
+mod field;
+mod from_document;
+mod ink;
+mod model;
+mod palette;
+mod properties;
+mod read;
+mod render;
+mod resolve;
+mod scene;
+#[cfg(test)]
+mod tests;
+mod tilemap;
+mod to_document;
+mod unpack;
+mod write;
 
-pub(super) const CODEC: Codec = Codec { decoder: None, encoder: None };
+use std::sync::Arc;
+
+use self::model::{Body, CelBody, Model};
+use self::render::Renderer;
+use self::scene::Scene;
+use super::format::Format;
+use super::{Codec, Decoder, Dump, Encoder, Input, Native, Target, Written};
+use crate::document::Document;
+use crate::document::loss::Losses;
+use crate::document::sprite::{Outline, Sprite, Visibility};
+use crate::error::Result;
+use crate::limits::Limits;
+use crate::pixels::Image;
+
+pub(super) const CODEC: Codec = Codec {
+    decoder: Some(Decoder {
+        detect: |input| read::has_magic(input.head()),
+        read: |input| Ok(Arc::new(File::open(input)?)),
+    }),
+    encoder: Some(Encoder::Project {
+        holds: &from_document::CAPABILITIES,
+        write: |document, target, losses| {
+            write::bytes(&from_document::model(document, target.budget, losses)?).map(Written::from)
+        },
+    }),
+};
+
+/// An Aseprite file with all its chunks, known or not. Cels stay packed until they are drawn.
+#[derive(Debug)]
+pub struct File {
+    model: Model,
+    scene: Scene,
+    outline: Outline,
+    renderer: Renderer,
+}
+
+/// Reads an Aseprite file. Damage inside a cel's pixels shows only when it is drawn.
+pub fn read(bytes: &[u8], limits: &Limits) -> Result<File> {
+    File::open(&Input::from_slice(bytes, limits))
+        .map_err(|error| error.in_format(Format::Aseprite.title()))
+}
+
+/// Writes a file back, byte for byte as it was read.
+pub fn write(file: &File) -> Result<Vec<u8>> {
+    write::bytes(&file.model)
+}
+
+impl File {
+    fn open(input: &Input) -> Result<Self> {
+        let model = read::model(&input.bytes()?, input.budget())?;
+        let (scene, outline) = resolve::resolve(&model, input.budget())?;
+        Ok(Self { renderer: Renderer::new(&scene), model, scene, outline })
+    }
+}
+
+impl Sprite for File {
+    fn outline(&self) -> &Outline {
+        &self.outline
+    }
+
+    fn draw_with(&self, frame: usize, layers: &Visibility) -> Result<Image> {
+        self.outline.check_frame(frame)?;
+        self.renderer.draw(&self.scene, frame, layers)
+    }
+}
+
+impl Native for File {
+    fn to_document(self: Arc<Self>, layers: &Visibility, losses: &mut Losses) -> Result<Document> {
+        to_document::document(&self, layers, losses)
+    }
+
+    fn transcribe(
+        &self,
+        target: &Target,
+        _frame: Option<usize>,
+        _losses: &mut Losses,
+    ) -> Result<Option<Written>> {
+        (target.format == Format::Aseprite).then(|| write(self).map(Written::from)).transpose()
+    }
+
+    fn dump(&self, dump: &mut Dump) -> Result<()> {
+        dump::file(self, dump)
+    }
+
+    fn verify(&self) -> Result<()> {
+        let pixel_len = self.scene.depth.bytes();
+        for chunk in self.model.frames.iter().flat_map(|frame| &frame.chunks) {
+            let (packed, unit) = match &chunk.body {
+                Body::Cel(_, CelBody::Pixels(pixels))
+                | Body::Tileset(model::Tileset { strip: Some(pixels), .. }) => (pixels, pixel_len),
+                Body::Cel(_, CelBody::Tiles(layout, cells)) => {
+                    (cells, u64::from(layout.bits_per_tile / 8))
+                }
+                _ => continue,
+            };
+            packed.to_bytes(unit, &self.scene.budget)?;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,366 @@
+//! The bridge from Aseprite to the neutral document.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use foldhash::HashMap;
+
+use super::File;
+use super::ink::{ColorInk, IndexInk, Ink, Stroke};
+use super::model::{Depth, Packed};
+use super::render::make_opaque;
+use super::scene::{self, Scene, Tiling};
+use super::unpack::{Cell, color_table};
+use crate::document::loss::{Losses, Place};
+use crate::document::sprite::{LayerId, Visibility};
+use crate::document::{
+    Bitmap, Cel, CelContent, CelImage, ColorMode, Document, Layer, LayerKind, Properties, Property,
+    Tile, TileGrid, Tileset, UserData,
+};
+use crate::error::Result;
+use crate::pixels::{BlendMode, Image, Opacity, Point, Rect, Size};
+
+/// What a tile takes in memory besides its pixels, generously.
+const TILE_COST: u64 = 512;
+
+struct Bridge<'a> {
+    file: &'a Arc<File>,
+    scene: &'a Scene,
+    losses: &'a mut Losses,
+    /// The pixels change colour from frame to frame, which neither indices nor tilesets can express.
+    recolored: bool,
+    contents: HashMap<ContentKey, CelContent>,
+    /// By tileset and palette number.
+    tilesets: HashMap<(usize, usize), Arc<Tileset>>,
+}
+
+/// Cels stay linked if they agree in this.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct ContentKey {
+    content: Option<usize>,
+    /// The first frame with the same colours.
+    palette_frame: usize,
+    /// On the background layer: where the stored pixels lie.
+    backdrop_at: Option<Point>,
+}
+
+pub(super) fn document(
+    file: &Arc<File>,
+    visibility: &Visibility,
+    losses: &mut Losses,
+) -> Result<Document> {
+    let scene = &file.scene;
+    losses.absorb(scene.left_out.clone());
+    let recolored = scene.depth == Depth::Indexed && scene.palettes.len() > 1;
+    if recolored {
+        losses.baked(Place::Palette, "changes between frames baked into RGBA pixels");
+    } else if scene.palettes.len() > 1 {
+        losses.dropped(Place::Palette, "changes after the first frame dropped");
+    }
+    let color_mode = match scene.depth {
+        Depth::Indexed if !recolored => {
+            ColorMode::Indexed { transparent: Some(scene.transparent_index) }
+        }
+        Depth::Grayscale => ColorMode::Grayscale,
+        _ => ColorMode::Rgba,
+    };
+    let (contents, tilesets) = Default::default();
+    let mut bridge = Bridge { file, scene, losses, recolored, contents, tilesets };
+    let mut cels = bridge.cels()?;
+    let tilesets = (0..scene.tilesets.len())
+        .filter(|_| !recolored)
+        .map(|number| Ok(Tileset::clone(&*bridge.tileset(number, 0)?)))
+        .collect::<Result<_>>()?;
+    let mut layers: Vec<Option<Layer>> = (cels.drain(..).enumerate())
+        .map(|(index, cels)| bridge.layer(index, cels, visibility))
+        .collect();
+    Ok(Document {
+        layers: scene.tree(|index, children| Some(Layer { children, ..layers[index].take()? })),
+        tilesets,
+        color_mode,
+        user_data: scene.user_data.clone(),
+        color_profile: scene.icc_profile.as_deref().map(<[u8]>::to_vec),
+        ..Document::from_outline(&file.outline, &scene.budget)
+    })
+}
+
+impl Bridge<'_> {
+    fn layer(
+        &mut self,
+        index: usize,
+        cels: BTreeMap<usize, Cel>,
+        visibility: &Visibility,
+    ) -> Option<Layer> {
+        let source = &self.scene.layers[index];
+        let place = || Place::layer(&source.name);
+        let kind = match source.kind {
+            scene::LayerKind::Pixels => LayerKind::Pixels,
+            scene::LayerKind::Group => LayerKind::Group { isolated: self.scene.isolated_groups },
+            scene::LayerKind::Tilemap { .. } if self.recolored => {
+                self.losses.baked(place(), "tiles baked into its pixels");
+                LayerKind::Pixels
+            }
+            scene::LayerKind::Tilemap { tileset } => LayerKind::Tilemap { tileset },
+            scene::LayerKind::Reference => {
+                self.losses.dropped(place(), "reference layer dropped");
+                return None;
+            }
+            scene::LayerKind::Unusable => return None,
+        };
+        let mut layer = Layer {
+            kind,
+            visible: self.scene.is_on(index, visibility),
+            locked: source.locked,
+            opacity: Opacity::from_byte(source.opacity),
+            blend: source.blend,
+            cels,
+            user_data: source.user_data.clone(),
+            background: source.background,
+            origin: Some(LayerId(index as u32)),
+            ..Layer::new(&source.name)
+        };
+        self.make_as_exported(&mut layer);
+        Some(layer)
+    }
+
+    /// Removes the settings that have no effect on the editor's export, as they would have one elsewhere.
+    fn make_as_exported(&mut self, layer: &mut Layer) {
+        let place = || Place::layer(&layer.name);
+        let exported = self.scene.depth.exported(layer.blend);
+        if exported != layer.blend {
+            let (from, to) = (layer.blend.name(), exported.name());
+            let message = format!("{from} mode became {to}, as in the editor's export");
+            self.losses.approximated(place(), message);
+            layer.blend = exported;
+        }
+        if self.scene.depth == Depth::Indexed {
+            let opacities = layer.cels.values_mut().map(|cel| &mut cel.opacity);
+            let faded = opacities.chain([&mut layer.opacity]).map(std::mem::take);
+            if faded.filter(|&opacity| opacity != Opacity::FULL).count() > 0 {
+                self.losses.dropped(place(), "opacity dropped, as indexed exports ignore it");
+            }
+        }
+    }
+
+    /// The cels of each layer.
+    fn cels(&mut self) -> Result<Vec<BTreeMap<usize, Cel>>> {
+        let scene = self.scene;
+        let mut layers = vec![BTreeMap::new(); scene.layers.len()];
+        let gaps = Gaps::new(scene);
+        let has_background = scene.layers.first().is_some_and(|layer| layer.background);
+        for (frame, cels) in scene.cels.iter().enumerate() {
+            for cel in cels {
+                let z_index = gaps.z_index(scene, cel);
+                layers[cel.layer].insert(frame, Cel { z_index, ..self.cel(cel, frame)? });
+            }
+            if has_background {
+                let backdrop = layers[0].entry(frame).or_insert_with(|| self.backdrop(None, frame));
+                backdrop.z_index = z_index_below_all(scene, cels);
+            }
+        }
+        Ok(layers)
+    }
+
+    fn cel(&mut self, cel: &scene::Cel, frame: usize) -> Result<Cel> {
+        let source = &self.scene.contents[cel.content];
+        // Every link gets a copy of the notes, however long they are.
+        self.scene.budget.keep(weight(&source.user_data))?;
+        let placed = if self.scene.layers[cel.layer].background {
+            self.backdrop(Some(cel), frame)
+        } else {
+            let content = self.content(cel.content, frame);
+            let content = content.map_err(|error| self.scene.blame(source, error))?;
+            Cel { position: cel.position, ..Cel::new(content) }
+        };
+        let (opacity, user_data) = (Opacity::from_byte(cel.opacity), source.user_data.clone());
+        Ok(Cel { opacity, user_data, ..placed })
+    }
+
+    fn key(&self, content: Option<usize>, frame: usize, backdrop_at: Option<Point>) -> ContentKey {
+        let number = if self.recolored { self.scene.palette_number(frame) } else { 0 };
+        ContentKey { content, palette_frame: self.scene.palettes[number].0, backdrop_at }
+    }
+
+    fn content(&mut self, index: usize, frame: usize) -> Result<CelContent> {
+        let key = self.key(Some(index), frame, None);
+        if let Some(known) = self.contents.get(&key) {
+            return Ok(known.clone());
+        }
+        let (source, file) = (&self.scene.contents[index], Arc::clone(self.file));
+        let content: CelContent = match source.tiles {
+            None => CelImage::lazy(source.packed.size, move || {
+                let (scene, source) = (&file.scene, &file.scene.contents[index]);
+                bitmap(scene, &source.packed, frame).map_err(|error| scene.blame(source, error))
+            })
+            .into(),
+            Some(tiling) if self.recolored => {
+                let tileset = self.tileset(tiling.tileset, key.palette_frame)?;
+                let grid = self.grid(source, tiling)?;
+                let size = tileset.extent(&grid);
+                CelImage::lazy(size, move || tileset.assemble(&grid, &file.scene.budget)).into()
+            }
+            Some(tiling) => self.grid(source, tiling)?.into(),
+        };
+        self.contents.insert(key, content.clone());
+        Ok(content)
+    }
+
+    /// A cel of the background layer, grown to cover the canvas as the export does.
+    fn backdrop(&mut self, cel: Option<&scene::Cel>, frame: usize) -> Cel {
+        let canvas = Rect::from(self.scene.size);
+        let stored = cel.map(|cel| (cel.content, cel.position));
+        let area = stored.map_or(canvas, |(content, at)| {
+            canvas.union(Rect::new(at, self.scene.contents[content].packed.size))
+        });
+        let (content, at) = stored.unzip();
+        let (key, file) = (self.key(content, frame, at), Arc::clone(self.file));
+        let content = self.contents.entry(key).or_insert_with(|| {
+            let stored = stored.map(|(content, at)| (content, at.minus(area.origin())));
+            CelImage::lazy(area.size(), move || backdrop(&file.scene, stored, area.size(), frame))
+                .into()
+        });
+        Cel { position: area.origin(), ..Cel::new(content.clone()) }
+    }
+
+    fn grid(&mut self, source: &scene::Content, tiling: Tiling) -> Result<TileGrid> {
+        let (scene, tileset) = (self.scene, &self.scene.tilesets[tiling.tileset]);
+        let cells = source.packed.to_image::<Cell>(&scene.budget)?;
+        scene.budget.keep(cells.size().area() * size_of::<Option<Tile>>() as u64)?;
+        let tile = |&cell: &Cell| {
+            let tile = tileset.tile(cell, tiling.masks)?;
+            Some(Tile { index: tile.index.checked_sub(tileset.zero_is_empty.into())?, ..tile })
+        };
+        let grid = TileGrid::new(cells.size(), cells.pixels().iter().map(tile).collect());
+        if tileset.is_oblong() && grid.placed().any(|(_, _, tile)| tile.transpose) {
+            let message = "transposed oblong tiles no longer erase the layers below";
+            self.losses.approximated(Place::layer(&scene.layers[source.layer].name), message);
+        }
+        Ok(grid)
+    }
+
+    /// The tileset in the colours of `frame`, without the editor's empty tile.
+    fn tileset(&mut self, number: usize, frame: usize) -> Result<Arc<Tileset>> {
+        if let Some(known) = self.tilesets.get(&(number, frame)) {
+            return Ok(Arc::clone(known));
+        }
+        let (source, budget) = (&self.scene.tilesets[number], &self.scene.budget);
+        let strip = bitmap(self.scene, &source.strip, frame)
+            .map_err(|error| error.within(Place::Tileset(source.name.clone())))?;
+        budget.keep(u64::from(source.count) * TILE_COST + weight(&source.user_data))?;
+        let tile = |index: u32| {
+            let corner = Point::new(0, (index * source.tile_size.height) as i32);
+            strip.cropped(Rect::new(corner, source.tile_size), budget).map(CelImage::ready)
+        };
+        let tiles = (source.zero_is_empty.into()..source.count).map(tile).collect::<Result<_>>()?;
+        let tileset = Arc::new(Tileset {
+            user_data: source.user_data.clone(),
+            ..Tileset::new(&source.name, source.tile_size, tiles)
+        });
+        self.tilesets.insert((number, frame), Arc::clone(&tileset));
+        Ok(tileset)
+    }
+}
+
+fn bitmap(scene: &Scene, packed: &Packed, frame: usize) -> Result<Bitmap> {
+    if scene.depth != Depth::Indexed {
+        return packed.to_colors(scene.depth, &scene.budget).map(Bitmap::from);
+    }
+    colored(scene, packed.to_image(&scene.budget)?, frame, Some(scene.transparent_index))
+}
+
+fn colored(scene: &Scene, indices: Image<u8>, frame: usize, clear: Option<u8>) -> Result<Bitmap> {
+    let table = color_table(scene.palette(frame), clear);
+    let image = indices.map(&scene.budget, |index| table[usize::from(index)])?;
+    Ok(Bitmap { image, indices: Some(indices) })
+}
+
+/// A picture of `size` with a content laid on it, in which nothing counts as transparent.
+fn backdrop(
+    scene: &Scene,
+    stored: Option<(usize, Point)>,
+    size: Size,
+    frame: usize,
+) -> Result<Bitmap> {
+    if scene.depth == Depth::Indexed {
+        let ink = IndexInk { clear: scene.transparent_index, colors: scene.palette(frame).len() };
+        return colored(scene, laid_out(&ink, scene, stored, size)?, frame, None);
+    }
+    let mut image = laid_out(&ColorInk { depth: scene.depth }, scene, stored, size)?;
+    make_opaque(&mut image);
+    Ok(image.into())
+}
+
+fn laid_out<I: Ink>(
+    ink: &I,
+    scene: &Scene,
+    stored: Option<(usize, Point)>,
+    size: Size,
+) -> Result<Image<I::Pixel>> {
+    let mut canvas = ink.blank(size, &scene.budget)?;
+    if let Some((content, at)) = stored {
+        let source = &scene.contents[content];
+        let pixels = ink.unpack(&source.packed, &scene.budget);
+        let pixels = pixels.map_err(|error| scene.blame(source, error))?;
+        ink.lay(&mut canvas, &pixels, Stroke { at, mode: BlendMode::Normal, opacity: u8::MAX });
+    }
+    Ok(canvas)
+}
+
+/// The editor draws the background first whatever the z-indices say. A document needs to be told.
+fn z_index_below_all(scene: &Scene, cels: &[scene::Cel]) -> i32 {
+    let sunk_to_the_bottom = cels.iter().filter(|cel| cel.layer > 0).filter_map(|cel| {
+        let layer = &scene.layers[cel.layer];
+        let shares_its_stack = !scene.isolated_groups || layer.parent.is_none();
+        let z_index = i32::from(cel.z_index);
+        (shares_its_stack && layer.place as i32 + z_index <= 0).then_some(z_index)
+    });
+    sunk_to_the_bottom.min().unwrap_or(0)
+}
+
+/// The places of the layers that a document leaves out, in order, by the stack that they are in.
+struct Gaps(HashMap<Option<usize>, Vec<i64>>);
+
+impl Gaps {
+    fn new(scene: &Scene) -> Self {
+        let mut gaps = HashMap::<_, Vec<_>>::default();
+        for layer in &scene.layers {
+            if matches!(layer.kind, scene::LayerKind::Reference | scene::LayerKind::Unusable) {
+                gaps.entry(Self::stack(scene, layer)).or_default().push(layer.place as i64);
+            }
+        }
+        Self(gaps)
+    }
+
+    fn stack(scene: &Scene, layer: &scene::Layer) -> Option<usize> {
+        layer.parent.filter(|_| scene.isolated_groups)
+    }
+
+    /// The z-index that takes a cel past the same layers once the gaps have closed.
+    fn z_index(&self, scene: &Scene, cel: &scene::Cel) -> i32 {
+        let (layer, z_index) = (&scene.layers[cel.layer], i32::from(cel.z_index));
+        let Some(gaps) = self.0.get(&Self::stack(scene, layer)) else { return z_index };
+        let (from, to) = (layer.place as i64, layer.place as i64 + i64::from(z_index));
+        let crossed = gaps.partition_point(|&gap| gap <= from.max(to))
+            - gaps.partition_point(|&gap| gap < from.min(to));
+        z_index - z_index.signum() * crossed as i32
+    }
+}
+
+/// Roughly the memory that a copy takes.
+fn weight(data: &UserData) -> u64 {
+    fn of_map(map: &Properties) -> usize {
+        map.iter().map(|(name, value)| size_of::<String>() + name.len() + of_value(value)).sum()
+    }
+    fn of_value(value: &Property) -> usize {
+        size_of::<Property>()
+            + match value {
+                Property::Text(text) => text.len(),
+                Property::List(items) => items.iter().map(of_value).sum(),
+                Property::Map(map) => of_map(map),
+                _ => 0,
+            }
+    }
+    let extensions = data.extension_properties.iter();
+    let extensions = extensions.map(|entry| size_of_val(entry) + entry.0.len() + of_map(&entry.1));
+    (data.text.len() + of_map(&data.properties) + extensions.sum::<usize>()) as u64
+}

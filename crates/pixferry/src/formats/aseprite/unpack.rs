@@ -1,0 +1,90 @@
+//! Unpacking pixels and tiles.
+
+use bytemuck::Pod;
+
+use super::model::{Depth, Packed, TileMasks};
+use crate::bytes::deflate::{inflate_zlib_into, largest_inflated_len};
+use crate::document::Tile;
+use crate::error::{Error, Result};
+use crate::limits::Budget;
+use crate::pixels::simd::vectorised;
+use crate::pixels::{Image, Rgba};
+
+/// One place of a tilemap: a little-endian word that [`TileMasks`] explains.
+pub(super) type Cell = [u8; 4];
+
+impl Packed {
+    /// The length when unpacked at `unit` bytes a pixel, if the data can hold that much at all.
+    pub fn checked_len(&self, unit: u64, budget: &Budget) -> Result<u64> {
+        budget.check_pixels(self.size.area())?;
+        let (len, stored) = (self.size.area().saturating_mul(unit), self.data.len());
+        if len > if self.compressed { largest_inflated_len(stored) } else { stored as u64 } {
+            let (expected, found) =
+                (format!("enough for {}", self.size), format!("{stored} bytes"));
+            return Err(Error::mismatch("pixel data", expected, found).at_offset(self.offset));
+        }
+        Ok(len)
+    }
+
+    /// `out` must be as long as [`checked_len`](Self::checked_len) said.
+    pub fn unpack_into(&self, out: &mut [u8]) -> Result<()> {
+        if self.compressed && !out.is_empty() {
+            return inflate_zlib_into(&self.data, out)
+                .map_err(|error| error.at_offset(self.offset));
+        }
+        out.copy_from_slice(&self.data[..out.len()]);
+        Ok(())
+    }
+
+    pub fn to_bytes(&self, unit: u64, budget: &Budget) -> Result<Vec<u8>> {
+        let mut bytes = budget.vec(self.checked_len(unit, budget)?)?;
+        self.unpack_into(&mut bytes)?;
+        Ok(bytes)
+    }
+
+    pub fn to_image<P: Pod>(&self, budget: &Budget) -> Result<Image<P>> {
+        self.checked_len(size_of::<P>() as u64, budget)?;
+        let mut image = Image::blank(self.size, budget)?;
+        self.unpack_into(image.as_bytes_mut())?;
+        Ok(image)
+    }
+
+    /// The pixels of a sprite that is not indexed.
+    pub fn to_colors(&self, depth: Depth, budget: &Budget) -> Result<Image> {
+        if depth != Depth::Grayscale {
+            return self.to_image(budget);
+        }
+        let grays = self.to_image::<[u8; 2]>(budget)?;
+        vectorised!(grays.map(budget, |[gray, alpha]| Rgba::new(gray, gray, gray, alpha)))
+    }
+}
+
+impl TileMasks {
+    pub fn decode(self, cell: Cell) -> Tile {
+        let bits = u32::from_le_bytes(cell);
+        let has = |mask: u32| mask != 0 && bits & mask == mask;
+        Tile {
+            index: (bits & self.index).unbounded_shr(self.index.trailing_zeros()),
+            flip_x: has(self.flip_x),
+            flip_y: has(self.flip_y),
+            transpose: has(self.transpose),
+        }
+    }
+
+    /// The index mask must start at the lowest bit.
+    pub fn encode(self, tile: Tile) -> Cell {
+        let flag = |set: bool, mask: u32| if set { mask } else { 0 };
+        let flips = flag(tile.flip_x, self.flip_x) | flag(tile.flip_y, self.flip_y);
+        (tile.index | flips | flag(tile.transpose, self.transpose)).to_le_bytes()
+    }
+}
+
+/// The colour of every index. Those past the palette, and `clear`, are transparent.
+pub(super) fn color_table(palette: &[Rgba], clear: Option<u8>) -> [Rgba; 256] {
+    let mut table = [Rgba::CLEAR; 256];
+    table.iter_mut().zip(palette).for_each(|(entry, color)| *entry = color.seen());
+    if let Some(clear) = clear {
+        table[usize::from(clear)] = Rgba::CLEAR;
+    }
+    table
+}
