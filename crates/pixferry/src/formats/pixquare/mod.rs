@@ -1,5 +1,153 @@
-//! Pixquare.
+//! Pixquare `.px`, in every revision.
+//!
+//! Records that are shorter or longer than expected are read all the same, and a file is written
+//! back byte for byte.
+//!
+//! ```no_run
+//! use pixferry::formats::pixquare;
+//! use pixferry::{Limits, Sprite};
+//!
+//! let bytes = std::fs::read("hero.px")?;
+//! let file = pixquare::read(&bytes, &Limits::default())?;
+//! assert_eq!(file.draw(0)?.size(), file.outline().size);
+//! assert_eq!(pixquare::write(&file)?, bytes);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
 
-use super::Codec;
+mod cels;
+mod from_document;
+mod model;
+mod pack;
+mod read;
+mod render;
+mod resolve;
+mod scene;
+mod stacking;
+mod to_document;
+mod wire;
 
-pub(super) const CODEC: Codec = Codec { decoder: None, encoder: None };
+use std::fmt;
+use std::sync::{Arc, Mutex};
+
+use model::Artwork;
+use render::Painter;
+use scene::{Content, Scene};
+use wire::{Field, Record, Sink};
+
+use super::format::Format;
+use super::{Codec, Decoder, Dump, Encoder, Input, Native, Target, Written};
+use crate::bytes::Bytes;
+use crate::document::Document;
+use crate::document::loss::Losses;
+use crate::document::sprite::{Outline, Sprite, Visibility};
+use crate::error::Result;
+use crate::limits::{Budget, Limits};
+use crate::parallel;
+use crate::pixels::premultiplied::Canvas;
+use crate::pixels::{CelCache, Image};
+use crate::text::quoted;
+
+pub(super) const CODEC: Codec = Codec {
+    decoder: Some(Decoder { detect: read::detect, read: |input| Ok(Arc::new(read::read(input)?)) }),
+    encoder: Some(Encoder::Project {
+        holds: &from_document::HOLDS,
+        write: |document, _, losses| {
+            serialize(&from_document::from_document(document, losses)?).map(Written::from)
+        },
+    }),
+};
+
+/// A Pixquare file, with its cels still packed.
+pub struct File {
+    artwork: Record<Artwork>,
+    /// Whatever follows the artwork.
+    trailer: Bytes,
+    scene: Scene,
+    outline: Outline,
+    cache: CelCache<Canvas>,
+    spares: Mutex<Vec<Canvas>>,
+    budget: Budget,
+}
+
+/// Reads a file. Damage inside a cel shows only when it is drawn.
+pub fn read(bytes: &[u8], limits: &Limits) -> Result<File> {
+    read::read(&Input::from_slice(bytes, limits))
+        .map_err(|error| error.in_format(Format::Pixquare.title()))
+}
+
+/// Writes a file in the revision that it was read in, with all that was not understood in it.
+pub fn write(file: &File) -> Result<Vec<u8>> {
+    let mut bytes =
+        serialize(&file.artwork).map_err(|error| error.in_format(Format::Pixquare.title()))?;
+    bytes.extend_from_slice(&file.trailer);
+    Ok(bytes)
+}
+
+fn serialize(artwork: &Record<Artwork>) -> Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    artwork.write(&mut Sink::new(&mut bytes))?;
+    Ok(bytes)
+}
+
+impl fmt::Debug for File {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("File").field("outline", &self.outline).finish_non_exhaustive()
+    }
+}
+
+impl Sprite for File {
+    fn outline(&self) -> &Outline {
+        &self.outline
+    }
+
+    fn draw_with(&self, frame: usize, layers: &Visibility) -> Result<Image> {
+        self.outline.check_frame(frame)?;
+        Painter::new(self, frame, layers).frame()
+    }
+}
+
+impl Native for File {
+    fn to_document(self: Arc<Self>, layers: &Visibility, losses: &mut Losses) -> Result<Document> {
+        to_document::to_document(self, layers, losses)
+    }
+
+    fn transcribe(
+        &self,
+        target: &Target,
+        _: Option<usize>,
+        _: &mut Losses,
+    ) -> Result<Option<Written>> {
+        (target.format == Format::Pixquare).then(|| write(self).map(Written::from)).transpose()
+    }
+
+    fn dump(&self, dump: &mut Dump) -> Result<()> {
+        dump.field("revision", self.artwork.revision());
+        self.artwork.dump("artwork", dump)?;
+        if !self.trailer.is_empty() {
+            dump.data("trailer", &self.trailer);
+        }
+        dump.section("pixels", |dump| {
+            for (number, cel) in self.artwork.cels.iter().enumerate() {
+                let name = format!("cel {}", quoted(&cel.id.to_str()));
+                dump.data(&name, self.unpack(self.cel(number))?.as_bytes());
+            }
+            for (tileset, tile) in self.tiles() {
+                dump.data(&format!("tile of tilesets[{tileset}]"), self.unpack(tile)?.as_bytes());
+            }
+            Ok(())
+        })
+    }
+
+    fn verify(&self) -> Result<()> {
+        // Cels that no frame uses are left alone: they may date from before the canvas was resized.
+        let hidden = self.scene.pictures.iter().filter_map(|picture| match picture.content {
+            Content::Pixels { cel } if !picture.shown => Some(self.cel(cel)),
+            _ => None,
+        });
+        let hidden: Vec<_> = hidden.collect();
+        parallel::map(hidden.len(), self.artwork.size.area(), |at| {
+            self.unpack(hidden[at]).map(drop)
+        })?;
+        self.tiles().try_for_each(|(_, tile)| self.unpack(tile).map(drop))
+    }
+}

@@ -1,0 +1,113 @@
+//! Every record of the file, field for field.
+//!
+//! There is no version number: newer editors append fields, and a field with a default is one that
+//! older editors did not write.
+
+pub(super) mod effects;
+pub(super) mod layers;
+pub(super) mod workspace;
+
+use effects::PostProcessor;
+use layers::{
+    Cel, Entry, Group, Layer, MagicLayer, ReferenceLayer, TilemapCel, TilemapLayer, Tileset,
+};
+use workspace::{Checkerboard, Guide, Modifier, PaletteArrangement, Stats, SymmetryLine};
+
+use super::wire::{
+    Blob, Field, Framed, Header, InHeader, Record, Sink, Source, Switch, Text, Width, codes,
+    fields, framed,
+};
+use crate::error::Result;
+use crate::formats::Dump;
+use crate::pixels::Size;
+use crate::pixels::premultiplied::Premultiplied;
+
+/// A list of records.
+pub(super) type List<T> = Vec<Record<T>>;
+
+/// Text whose length is the byte at `AT` in its record's header.
+pub(super) type ShortText<const AT: usize> = Text<InHeader<u8, AT>>;
+
+fields! {
+    /// The whole file. Layers, cels and tilesets lie in unordered pools, and are joined by id.
+    struct Artwork {
+        id: ShortText<8>,
+        size: Size,
+        /// Bottom first.
+        root: List<Entry>,
+        groups: List<Group>,
+        layers: List<Layer>,
+        cels: List<Cel>,
+        palette: Vec<Premultiplied>,
+        reference_layers: List<ReferenceLayer> = Vec::new(),
+        /// PNG files that float beside the canvas.
+        reference_images: Vec<Blob> = Vec::new(),
+        symmetry_lines: List<SymmetryLine> = Vec::new(),
+        tags: List<Tag> = Vec::new(),
+        tilesets: List<Tileset> = Vec::new(),
+        tilemap_layers: List<TilemapLayer> = Vec::new(),
+        tilemap_cels: List<TilemapCel> = Vec::new(),
+        depth: Depth = Depth::Rgba,
+        stats: Record<Stats> = Stats::default().into(),
+        reserved: u8 = 0,
+        checkerboard: Checkerboard = Checkerboard::default(),
+        guide: Guide = Guide::default(),
+        post_processors: List<PostProcessor> = Vec::new(),
+        palette_arrangement: Record<PaletteArrangement> = PaletteArrangement::Packed(()).into(),
+        records_timelapse: Switch = Switch::OFF,
+        tiled_preview: effects::Neighbours = effects::Neighbours::default(),
+        modifiers: List<Modifier> = Vec::new(),
+        pixel_size: Size = Size::new(1, 1),
+        magic_layers: List<MagicLayer> = Vec::new(),
+    }
+
+    struct Tag {
+        id: ShortText<4>,
+        name: ShortText<5>,
+        first: u16,
+        /// Inclusive.
+        last: u16,
+        selected: Switch = Switch::OFF,
+        color: Premultiplied = Premultiplied::CLEAR,
+        playback: Playback = Playback::Forward,
+        /// 0 is for ever.
+        loops: u16 = 0,
+        enabled: Switch = Switch::ON,
+    }
+}
+
+codes! {
+    enum Depth: u8 {
+        Rgba = 0,
+        Indexed = 1,
+    }
+
+    enum Playback: u8 {
+        Forward = 0,
+        Backward = 1,
+        PingPong = 2,
+    }
+}
+
+framed! {
+    Artwork: Header::new(64, Width::U64).constant(9, 2);
+    Tag: Header::new(16, Width::U32);
+}
+
+/// The index of a clear pixel in indexed colour.
+pub(super) const CLEAR_INDEX: u8 = 255;
+
+impl Record<Artwork> {
+    /// A letter for the age of the editor, which shows only in where the file ends.
+    pub(super) fn revision(&self) -> &'static str {
+        // The checkerboard's three fields count too. A ends after the guide, B after the tiled
+        // preview and C after the pixel size.
+        match self.optional_fields() {
+            _ if matches!(self.guide, Guide::Legacy(_)) => "A",
+            ..=15 => "A",
+            16..=19 => "B",
+            20..=21 => "C",
+            _ => "D",
+        }
+    }
+}
