@@ -105,6 +105,20 @@ impl Entry {
         Ok(out)
     }
 
+    /// Up to `len` bytes from the start, without unpacking or verifying the rest.
+    pub fn head(&self, len: usize) -> Result<Vec<u8>> {
+        let mut head = vec![0; self.len.min(len as u64) as usize];
+        let filled = match self.method {
+            CompressionMethod::Deflated => deflate::inflate_into(&self.packed, &mut head),
+            CompressionMethod::Stored if self.packed.len() >= head.len() => {
+                return Ok(self.packed[..head.len()].to_vec());
+            }
+            // This fails, and says why.
+            _ => self.fill(&mut head),
+        };
+        filled.map(|()| head).map_err(|error| self.located(error))
+    }
+
     /// Unpacks into a buffer of exactly the entry's length, and verifies the checksum.
     pub fn unpack_into(&self, out: &mut [u8]) -> Result<()> {
         self.fill(out).map_err(|error| self.located(error))

@@ -62,6 +62,9 @@ pub(crate) trait Native: Sprite + Any {
         Ok(None)
     }
 
+    /// Lists data that a sound file holds and its frames do not show, for conversions that go by the picture.
+    fn report_unpictured(&self, _losses: &mut Losses) {}
+
     /// Describes the native structure.
     fn dump(&self, dump: &mut Dump) -> Result<()>;
 

@@ -143,6 +143,7 @@ impl Clip {
         for warning in self.outline.warnings.iter().filter(|warning| warning.affects_picture) {
             losses.dropped(warning.place.clone(), &warning.message);
         }
+        self.part.native.report_unpictured(losses);
     }
 
     /// The clip in the neutral model.

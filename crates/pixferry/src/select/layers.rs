@@ -28,15 +28,12 @@ struct Node<'a> {
 impl LayerChoice {
     /// One choice, or one for each layer that shows if they are to be split.
     pub fn all(outline: &Outline, selection: &Selection) -> Result<Vec<Self>> {
-        if selection.layers.is_empty()
-            && selection.exclude_layers.is_empty()
-            && !selection.hidden
-            && !selection.split_layers
-        {
-            return Ok(vec![Self::default()]);
+        let mut choice = Self { visibility: selection.visibility.clone(), ..Self::default() };
+        let has_patterns = !selection.layers.is_empty() || !selection.exclude_layers.is_empty();
+        if !has_patterns && !selection.hidden && !selection.split_layers {
+            return Ok(vec![choice]);
         }
         let tree = Tree::new(&outline.layers);
-        let mut choice = Self::default();
         if selection.hidden {
             tree.0.iter().for_each(|node| choice.show(node.layer));
         }
@@ -61,7 +58,7 @@ impl LayerChoice {
     }
 
     fn show(&mut self, layer: &LayerInfo) {
-        if !layer.visible {
+        if !self.visibility.shows(layer.id, layer.visible) {
             self.visibility.set(layer.id, true);
         }
     }

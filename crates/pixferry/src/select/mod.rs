@@ -11,6 +11,7 @@ pub use clip::Clip;
 use layers::LayerChoice;
 
 use crate::document::loss::{Loss, Losses};
+use crate::document::sprite::Visibility;
 use crate::document::{Document, Tag};
 use crate::error::{Error, Result};
 use crate::formats::project::Project;
@@ -33,6 +34,8 @@ pub struct Selection {
     pub exclude_layers: Vec<String>,
     /// Shows hidden layers too.
     pub hidden: bool,
+    /// Layers to switch on or off by id, before any of the above. Unlike excluded layers, they stay in a project.
+    pub visibility: Visibility,
     /// Gives one clip for each layer that shows.
     pub split_layers: bool,
     /// Gives one clip for each tag.
@@ -55,6 +58,7 @@ impl Default for Selection {
             layers: Vec::new(),
             exclude_layers: Vec::new(),
             hidden: false,
+            visibility: Visibility::default(),
             split_layers: false,
             split_tags: false,
             scale: 1,
