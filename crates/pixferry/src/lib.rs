@@ -5,6 +5,7 @@
 
 mod bytes;
 pub mod convert;
+pub mod diff;
 pub mod document;
 mod error;
 pub mod formats;

@@ -1,0 +1,113 @@
+//! Changes to the canvas, timing, tags, slices and palette.
+
+use super::pairing::Pairing;
+use super::{ChangeKind, Changes, frame_list};
+use crate::document::loss::Place;
+use crate::document::sprite::Outline;
+use crate::document::{Slice, Tag};
+use crate::pixels::Rgba;
+use crate::text::{milliseconds, quoted};
+
+/// More recoloured entries than this are counted, not listed.
+const MOST_LISTED_COLORS: usize = 8;
+
+pub(super) fn compare(old: &Outline, new: &Outline, changes: &mut Changes) {
+    changes.value(&Place::Sprite, "canvas", old.size, new.size);
+    changes.value(&Place::Sprite, "pixel aspect", old.pixel_aspect, new.pixel_aspect);
+    changes.value(&Place::Frames, "count", old.frame_count(), new.frame_count());
+    // A lone frame shows for ever, whatever its duration says.
+    if old.frame_count() > 1 || new.frame_count() > 1 {
+        durations(old, new, changes);
+    }
+    tags(&old.tags, &new.tags, changes);
+    slices(&old.slices, &new.slices, changes);
+    palette(&old.palette, &new.palette, changes);
+}
+
+fn durations(old: &Outline, new: &Outline, changes: &mut Changes) {
+    let pairs = old
+        .durations
+        .iter()
+        .zip(&new.durations)
+        .map(|(&old, &new)| (milliseconds(old), milliseconds(new)));
+    let changed: Vec<(usize, (String, String))> =
+        pairs.enumerate().filter(|(_, (old, new))| old != new).collect();
+    for alike in changed.chunk_by(|a, b| a.1 == b.1) {
+        let frames: Vec<usize> = alike.iter().map(|&(frame, _)| frame).collect();
+        let (before, after) = &alike[0].1;
+        changes.note(
+            ChangeKind::Changed,
+            Place::Frames,
+            format!("duration {before} became {after} in {}", frame_list(&frames)),
+        );
+    }
+}
+
+fn tags(old: &[Tag], new: &[Tag], changes: &mut Changes) {
+    let pairing = Pairing::new(old.len(), new.len()).by(old, new, |tag| Some(&tag.name)).by(
+        old,
+        new,
+        |tag| Some((tag.first, tag.last)),
+    );
+    let [old_names, new_names] =
+        [old, new].map(|tags| tags.iter().map(|tag| tag.name.as_str()).collect::<Vec<_>>());
+    for (before, after) in pairing.report(&old_names, &new_names, Place::Tag, changes) {
+        let (before, after) = (&old[before], &new[after]);
+        let place = Place::Tag(after.name.clone());
+        let range = |tag: &Tag| format!("{}-{}", tag.first, tag.last);
+        changes.value(&place, "frames", range(before), range(after));
+        changes.value(&place, "direction", before.direction.name(), after.direction.name());
+        changes.value(&place, "repeat", before.repeat, after.repeat);
+        changes.value(
+            &place,
+            "text",
+            quoted(&before.user_data.text),
+            quoted(&after.user_data.text),
+        );
+    }
+}
+
+fn slices(old: &[Slice], new: &[Slice], changes: &mut Changes) {
+    let first_bounds = |slice: &Slice| {
+        slice
+            .keys
+            .first()
+            .map(|key| (key.bounds.x, key.bounds.y, key.bounds.width, key.bounds.height))
+    };
+    let pairing = Pairing::new(old.len(), new.len()).by(old, new, |slice| Some(&slice.name)).by(
+        old,
+        new,
+        first_bounds,
+    );
+    let [old_names, new_names] =
+        [old, new].map(|slices| slices.iter().map(|slice| slice.name.as_str()).collect::<Vec<_>>());
+    for (before, after) in pairing.report(&old_names, &new_names, Place::Slice, changes) {
+        let (before, after) = (&old[before], &new[after]);
+        let place = Place::Slice(after.name.clone());
+        changes.value(
+            &place,
+            "text",
+            quoted(&before.user_data.text),
+            quoted(&after.user_data.text),
+        );
+        if before.keys != after.keys {
+            changes.note(ChangeKind::Changed, place, "bounds, nine-patch or pivot changed");
+        }
+    }
+}
+
+fn palette(old: &[Rgba], new: &[Rgba], changes: &mut Changes) {
+    changes.value(&Place::Palette, "size", old.len(), new.len());
+    let recolored: Vec<_> =
+        old.iter().zip(new).enumerate().filter(|(_, (old, new))| old != new).collect();
+    if recolored.len() > MOST_LISTED_COLORS {
+        return changes.note(
+            ChangeKind::Changed,
+            Place::Palette,
+            format!("{} colours changed", recolored.len()),
+        );
+    }
+    for (index, (before, after)) in recolored {
+        changes.value(&Place::Palette, &format!("colour {index}:"), before, after);
+    }
+}
