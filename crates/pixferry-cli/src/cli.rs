@@ -39,6 +39,16 @@ enum Command {
     Convert(commands::convert::Args),
     /// Pack frames into a sprite sheet, with data for a game engine
     Sheet(commands::sheet::Args),
+    /// Run the exports listed in pixferry.toml
+    Build(commands::build::Args),
+    /// Write a pixferry.toml for the art in a folder
+    Init(commands::init::Args),
+    /// Look at files in the browser
+    View(commands::view::Args),
+    /// Draw a file in the terminal
+    Show(commands::show::Args),
+    /// Say what changed between two files
+    Diff(commands::diff::Args),
     /// Read and draw everything, and list what is wrong
     Check(commands::check::Args),
     /// Print a file's native structure as stable text
@@ -65,6 +75,11 @@ impl Cli {
             Command::Info(args) => args.run(),
             Command::Convert(args) => args.run(),
             Command::Sheet(args) => args.run(),
+            Command::Build(args) => args.run(),
+            Command::Init(args) => args.run(),
+            Command::View(args) => args.run(),
+            Command::Show(args) => args.run(),
+            Command::Diff(args) => args.run(),
             Command::Check(args) => args.run(),
             Command::Dump(args) => args.run(),
             Command::Unpack(args) => args.run(),

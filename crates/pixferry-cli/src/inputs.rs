@@ -20,6 +20,17 @@ pub struct Found {
     pub subfolder: PathBuf,
 }
 
+impl Found {
+    pub fn below(folder: &Path, path: PathBuf) -> Self {
+        let subfolder = path
+            .parent()
+            .and_then(|parent| parent.strip_prefix(folder).ok())
+            .unwrap_or(Path::new(""))
+            .into();
+        Self { path, subfolder }
+    }
+}
+
 pub fn is_standard_stream(path: &Path) -> bool {
     path.as_os_str() == "-"
 }
@@ -59,14 +70,7 @@ pub fn find(paths: &[PathBuf]) -> Result<Vec<Found>> {
         if art.is_empty() {
             bail!("{}: the folder holds no sprite files", path.display());
         }
-        found.extend(art.into_iter().map(|file| {
-            let subfolder = file
-                .parent()
-                .and_then(|parent| parent.strip_prefix(path).ok())
-                .unwrap_or(Path::new(""))
-                .into();
-            Found { path: file, subfolder }
-        }));
+        found.extend(art.into_iter().map(|file| Found::below(path, file)));
     }
     Ok(found)
 }

@@ -7,6 +7,7 @@ mod flags;
 mod formats;
 mod inputs;
 mod report;
+mod viewer;
 
 use std::process::ExitCode;
 

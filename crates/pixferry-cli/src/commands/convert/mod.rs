@@ -7,7 +7,7 @@ use std::path::PathBuf;
 
 use anyhow::{Result, bail};
 use settings::Priority;
-pub use settings::Settings;
+pub use settings::{Produced, Settings};
 use tasks::Task;
 pub use tasks::{Claims, literal};
 
