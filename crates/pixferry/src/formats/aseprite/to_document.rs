@@ -1,24 +1,27 @@
 //! The bridge from Aseprite to the neutral document.
 
+mod bitmaps;
+mod order;
+
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use foldhash::HashMap;
 
+use self::bitmaps::{backdrop, bitmap, transparent_entry};
+use self::order::{Gaps, z_index_below_all};
 use super::File;
-use super::ink::{ColorInk, IndexInk, Ink, Stroke};
-use super::model::{Depth, Packed};
-use super::render::make_opaque;
+use super::model::Depth;
 use super::scene::{self, Scene, Tiling};
-use super::unpack::{Cell, color_table};
+use super::unpack::Cell;
 use crate::document::loss::{Losses, Place};
 use crate::document::sprite::{LayerId, Visibility};
 use crate::document::{
-    Bitmap, Cel, CelContent, CelImage, ColorMode, Document, Layer, LayerKind, Properties, Property,
-    Tile, TileGrid, Tileset, UserData,
+    Cel, CelContent, CelImage, ColorMode, Document, Layer, LayerKind, Properties, Property, Tile,
+    TileGrid, Tileset, UserData,
 };
 use crate::error::Result;
-use crate::pixels::{BlendMode, Image, Opacity, Point, Rect, Size};
+use crate::pixels::{Opacity, Point, Rect};
 
 /// What a tile takes in memory besides its pixels, generously.
 const TILE_COST: u64 = 512;
@@ -57,21 +60,21 @@ pub(super) fn document(
     } else if scene.palettes.len() > 1 {
         losses.dropped(Place::Palette, "changes after the first frame dropped");
     }
+    let (contents, tilesets) = Default::default();
+    let mut bridge = Bridge { file, scene, losses, recolored, contents, tilesets };
+    let cels = bridge.cels()?;
     let color_mode = match scene.depth {
         Depth::Indexed if !recolored => {
-            ColorMode::Indexed { transparent: Some(scene.transparent_index) }
+            ColorMode::Indexed { transparent: transparent_entry(scene, cels.first())? }
         }
         Depth::Grayscale => ColorMode::Grayscale,
         _ => ColorMode::Rgba,
     };
-    let (contents, tilesets) = Default::default();
-    let mut bridge = Bridge { file, scene, losses, recolored, contents, tilesets };
-    let mut cels = bridge.cels()?;
     let tilesets = (0..scene.tilesets.len())
         .filter(|_| !recolored)
         .map(|number| Ok(Tileset::clone(&*bridge.tileset(number, 0)?)))
         .collect::<Result<_>>()?;
-    let mut layers: Vec<Option<Layer>> = (cels.drain(..).enumerate())
+    let mut layers: Vec<Option<Layer>> = (cels.into_iter().enumerate())
         .map(|(index, cels)| bridge.layer(index, cels, visibility))
         .collect();
     Ok(Document {
@@ -258,91 +261,6 @@ impl Bridge<'_> {
         });
         self.tilesets.insert((number, frame), Arc::clone(&tileset));
         Ok(tileset)
-    }
-}
-
-fn bitmap(scene: &Scene, packed: &Packed, frame: usize) -> Result<Bitmap> {
-    if scene.depth != Depth::Indexed {
-        return packed.to_colors(scene.depth, &scene.budget).map(Bitmap::from);
-    }
-    colored(scene, packed.to_image(&scene.budget)?, frame, Some(scene.transparent_index))
-}
-
-fn colored(scene: &Scene, indices: Image<u8>, frame: usize, clear: Option<u8>) -> Result<Bitmap> {
-    let table = color_table(scene.palette(frame), clear);
-    let image = indices.map(&scene.budget, |index| table[usize::from(index)])?;
-    Ok(Bitmap { image, indices: Some(indices) })
-}
-
-/// A picture of `size` with a content laid on it, in which nothing counts as transparent.
-fn backdrop(
-    scene: &Scene,
-    stored: Option<(usize, Point)>,
-    size: Size,
-    frame: usize,
-) -> Result<Bitmap> {
-    if scene.depth == Depth::Indexed {
-        let ink = IndexInk { clear: scene.transparent_index, colors: scene.palette(frame).len() };
-        return colored(scene, laid_out(&ink, scene, stored, size)?, frame, None);
-    }
-    let mut image = laid_out(&ColorInk { depth: scene.depth }, scene, stored, size)?;
-    make_opaque(&mut image);
-    Ok(image.into())
-}
-
-fn laid_out<I: Ink>(
-    ink: &I,
-    scene: &Scene,
-    stored: Option<(usize, Point)>,
-    size: Size,
-) -> Result<Image<I::Pixel>> {
-    let mut canvas = ink.blank(size, &scene.budget)?;
-    if let Some((content, at)) = stored {
-        let source = &scene.contents[content];
-        let pixels = ink.unpack(&source.packed, &scene.budget);
-        let pixels = pixels.map_err(|error| scene.blame(source, error))?;
-        ink.lay(&mut canvas, &pixels, Stroke { at, mode: BlendMode::Normal, opacity: u8::MAX });
-    }
-    Ok(canvas)
-}
-
-/// The editor draws the background first whatever the z-indices say. A document needs to be told.
-fn z_index_below_all(scene: &Scene, cels: &[scene::Cel]) -> i32 {
-    let sunk_to_the_bottom = cels.iter().filter(|cel| cel.layer > 0).filter_map(|cel| {
-        let layer = &scene.layers[cel.layer];
-        let shares_its_stack = !scene.isolated_groups || layer.parent.is_none();
-        let z_index = i32::from(cel.z_index);
-        (shares_its_stack && layer.place as i32 + z_index <= 0).then_some(z_index)
-    });
-    sunk_to_the_bottom.min().unwrap_or(0)
-}
-
-/// The places of the layers that a document leaves out, in order, by the stack that they are in.
-struct Gaps(HashMap<Option<usize>, Vec<i64>>);
-
-impl Gaps {
-    fn new(scene: &Scene) -> Self {
-        let mut gaps = HashMap::<_, Vec<_>>::default();
-        for layer in &scene.layers {
-            if matches!(layer.kind, scene::LayerKind::Reference | scene::LayerKind::Unusable) {
-                gaps.entry(Self::stack(scene, layer)).or_default().push(layer.place as i64);
-            }
-        }
-        Self(gaps)
-    }
-
-    fn stack(scene: &Scene, layer: &scene::Layer) -> Option<usize> {
-        layer.parent.filter(|_| scene.isolated_groups)
-    }
-
-    /// The z-index that takes a cel past the same layers once the gaps have closed.
-    fn z_index(&self, scene: &Scene, cel: &scene::Cel) -> i32 {
-        let (layer, z_index) = (&scene.layers[cel.layer], i32::from(cel.z_index));
-        let Some(gaps) = self.0.get(&Self::stack(scene, layer)) else { return z_index };
-        let (from, to) = (layer.place as i64, layer.place as i64 + i64::from(z_index));
-        let crossed = gaps.partition_point(|&gap| gap <= from.max(to))
-            - gaps.partition_point(|&gap| gap < from.min(to));
-        z_index - z_index.signum() * crossed as i32
     }
 }
 

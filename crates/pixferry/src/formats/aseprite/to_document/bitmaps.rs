@@ -1,0 +1,78 @@
+//! Stored pixels as the RGBA that documents hold.
+
+use std::collections::BTreeMap;
+
+use foldhash::HashSet;
+
+use crate::document::{Bitmap, Cel, CelContent};
+use crate::error::Result;
+use crate::formats::aseprite::ink::{ColorInk, IndexInk, Ink, Stroke};
+use crate::formats::aseprite::model::{Depth, Packed};
+use crate::formats::aseprite::render::make_opaque;
+use crate::formats::aseprite::scene::Scene;
+use crate::formats::aseprite::unpack::color_table;
+use crate::pixels::{BlendMode, Image, Point, Size};
+
+/// The transparent index, unless the background shows it as a colour like any other.
+pub(super) fn transparent_entry(
+    scene: &Scene,
+    lowest: Option<&BTreeMap<usize, Cel>>,
+) -> Result<Option<u8>> {
+    let mut seen = HashSet::default();
+    for cel in lowest.filter(|_| scene.layers[0].background).into_iter().flat_map(BTreeMap::values)
+    {
+        if let CelContent::Image(image) = &cel.content
+            && seen.insert(image.identity())
+            && let Some(indices) = &image.load()?.indices
+            && indices.pixels().contains(&scene.transparent_index)
+        {
+            return Ok(None);
+        }
+    }
+    Ok(Some(scene.transparent_index))
+}
+
+pub(super) fn bitmap(scene: &Scene, packed: &Packed, frame: usize) -> Result<Bitmap> {
+    if scene.depth != Depth::Indexed {
+        return packed.to_colors(scene.depth, &scene.budget).map(Bitmap::from);
+    }
+    colored(scene, packed.to_image(&scene.budget)?, frame, Some(scene.transparent_index))
+}
+
+fn colored(scene: &Scene, indices: Image<u8>, frame: usize, clear: Option<u8>) -> Result<Bitmap> {
+    let table = color_table(scene.palette(frame), clear);
+    let image = indices.map(&scene.budget, |index| table[usize::from(index)])?;
+    Ok(Bitmap { image, indices: Some(indices) })
+}
+
+/// A picture of `size` with a content laid on it, in which nothing counts as transparent.
+pub(super) fn backdrop(
+    scene: &Scene,
+    stored: Option<(usize, Point)>,
+    size: Size,
+    frame: usize,
+) -> Result<Bitmap> {
+    if scene.depth == Depth::Indexed {
+        let ink = IndexInk { clear: scene.transparent_index, colors: scene.palette(frame).len() };
+        return colored(scene, laid_out(&ink, scene, stored, size)?, frame, None);
+    }
+    let mut image = laid_out(&ColorInk { depth: scene.depth }, scene, stored, size)?;
+    make_opaque(&mut image);
+    Ok(image.into())
+}
+
+fn laid_out<I: Ink>(
+    ink: &I,
+    scene: &Scene,
+    stored: Option<(usize, Point)>,
+    size: Size,
+) -> Result<Image<I::Pixel>> {
+    let mut canvas = ink.blank(size, &scene.budget)?;
+    if let Some((content, at)) = stored {
+        let source = &scene.contents[content];
+        let pixels = ink.unpack(&source.packed, &scene.budget);
+        let pixels = pixels.map_err(|error| scene.blame(source, error))?;
+        ink.lay(&mut canvas, &pixels, Stroke { at, mode: BlendMode::Normal, opacity: u8::MAX });
+    }
+    Ok(canvas)
+}
