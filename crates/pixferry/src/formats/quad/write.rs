@@ -1,0 +1,75 @@
+//! Writing JSON with its textures, beside it or in a bundle.
+
+use std::collections::BTreeMap;
+
+use super::json::{self, Map};
+use super::model::{Bundle, Source};
+use super::read::texture_suffix;
+use super::upgrade::upgrade;
+use crate::bytes::Bytes;
+use crate::bytes::zip::{Builder, NewEntry};
+use crate::error::Result;
+use crate::formats::format::Format;
+use crate::formats::{Companion, Written};
+use crate::limits::Budget;
+
+/// What a file or bundle is made of.
+pub(super) struct Parts<'a> {
+    pub json: Map,
+    /// PNG files by their `tex_id`.
+    pub textures: BTreeMap<u32, Bytes>,
+    /// A bundle whose other entries go into the new one.
+    pub carried: Option<&'a Bundle>,
+}
+
+pub(super) fn rewrite(
+    source: &Source,
+    format: Format,
+    stem: &str,
+    budget: &Budget,
+) -> Result<Written> {
+    let mut json = source.json.clone();
+    upgrade(&mut json);
+    let textures = source.textures.iter().map(|(&id, png)| (id, png.bytes.clone())).collect();
+    Parts { json, textures, carried: source.bundle.as_ref() }.write(format, stem, budget)
+}
+
+impl Parts<'_> {
+    pub fn write(&self, format: Format, stem: &str, budget: &Budget) -> Result<Written> {
+        if format == Format::QuadBundle {
+            return self.bundle(stem, budget).map(Written::from);
+        }
+        let companion = |(&id, png): (&u32, &Bytes)| Companion {
+            suffix: texture_suffix(id),
+            bytes: png.to_vec(),
+        };
+        let companions = self.textures.iter().map(companion).collect();
+        Ok(Written { bytes: json::to_bytes(&self.json), companions })
+    }
+
+    /// Every entry is stored, since the player skips deflated ones.
+    fn bundle(&self, stem: &str, budget: &Budget) -> Result<Vec<u8>> {
+        // The player would take a number between dots in the stem for the texture's.
+        let stem = stem.replace('.', "_");
+        let mut names = vec![format!("{stem}.quad")];
+        names.extend(self.textures.keys().map(|&id| format!("{stem}{}", texture_suffix(id))));
+
+        let mut builder = Builder::new();
+        builder.add(NewEntry::stored(&names[0], &json::to_bytes(&self.json))?)?;
+        for (name, png) in names[1..].iter().zip(self.textures.values()) {
+            builder.add(NewEntry::stored(name, png)?)?;
+        }
+        let mut held = Vec::new();
+        if let Some(Bundle { archive, others, .. }) = self.carried {
+            names.sort();
+            for name in others {
+                let entry = archive.entry(name)?;
+                held.push(budget.hold(entry.len())?);
+                let is_taken = names.binary_search(name).is_ok();
+                let name = if is_taken { format!("{name}.unused") } else { name.clone() };
+                builder.add(NewEntry::stored(&name, &entry.unpack(budget)?)?)?;
+            }
+        }
+        builder.finish()
+    }
+}
