@@ -91,6 +91,9 @@ pub fn explain(failure: &anyhow::Error) -> String {
         Some(ErrorKind::Limit(Limit::Nesting)) => "--max-nesting",
         Some(ErrorKind::Limit(Limit::Frames)) => "--max-frames",
         Some(ErrorKind::Limit(Limit::Work)) => "--max-work",
+        Some(ErrorKind::Checksum) => {
+            return format!("{failure:#}; --no-verify reads it all the same");
+        }
         _ => return format!("{failure:#}"),
     };
     format!("{failure:#}; raise it with {flag}")

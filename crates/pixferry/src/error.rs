@@ -34,6 +34,8 @@ pub enum ErrorKind {
     UnknownFormat,
     /// The file is damaged or breaks its format's rules.
     Malformed,
+    /// Data does not match its checksum. It can still be read with verification turned off.
+    Checksum,
     /// The file or request is valid, but beyond what the format or this crate can do.
     Unsupported,
     /// One of the [`Limits`](crate::Limits) would be passed.
