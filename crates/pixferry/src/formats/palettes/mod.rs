@@ -1,8 +1,50 @@
-//! GIMP palette.
+//! Palette files: GIMP `.gpl`, JASC `.pal`, lists of hex colours, and a PNG strip.
 
-use super::Codec;
+mod file;
+mod gimp;
+mod hex;
+mod jasc;
+mod lines;
+#[cfg(test)]
+mod tests;
 
-pub(super) const GPL: Codec = Codec { decoder: None, encoder: None };
-pub(super) const JASC: Codec = Codec { decoder: None, encoder: None };
-pub(super) const HEX: Codec = Codec { decoder: None, encoder: None };
-pub(super) const STRIP: Codec = Codec { decoder: None, encoder: None };
+use self::file::{File, Swatches};
+use super::{Codec, Decoder, Encoder, Target};
+use crate::document::loss::Losses;
+use crate::error::Result;
+use crate::pixels::{Image, Rgba, Size};
+
+pub(super) const GPL: Codec = Codec {
+    decoder: Some(Decoder {
+        detect: |input| lines::starts_with(input, gimp::SIGNATURE),
+        read: |input| File::open(input, gimp::parse),
+    }),
+    encoder: Some(Encoder::Palette(write_text)),
+};
+
+pub(super) const JASC: Codec = Codec {
+    decoder: Some(Decoder {
+        detect: |input| lines::starts_with(input, jasc::SIGNATURE),
+        read: |input| File::open(input, jasc::parse),
+    }),
+    encoder: Some(Encoder::Palette(write_text)),
+};
+
+pub(super) const HEX: Codec = Codec {
+    decoder: Some(Decoder { detect: hex::detect, read: |input| File::open(input, hex::parse) }),
+    encoder: Some(Encoder::Palette(write_text)),
+};
+
+pub(super) const STRIP: Codec =
+    Codec { decoder: None, encoder: Some(Encoder::Palette(write_strip)) };
+
+fn write_text(colors: &[Rgba], target: &Target, losses: &mut Losses) -> Result<Vec<u8>> {
+    Ok(Swatches { colors: colors.to_vec(), ..Swatches::default() }.write(target, losses))
+}
+
+fn write_strip(colors: &[Rgba], target: &Target, _: &mut Losses) -> Result<Vec<u8>> {
+    let size = Size::new(u32::try_from(colors.len()).unwrap_or(u32::MAX), 1);
+    let mut strip = Image::blank(size, target.budget)?;
+    strip.pixels_mut().copy_from_slice(colors);
+    strip.to_png()
+}
