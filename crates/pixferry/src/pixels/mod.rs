@@ -28,4 +28,4 @@ pub use color::{Opacity, Rgba};
 pub use difference::Difference;
 pub use geometry::{Point, Rect, Size};
 pub use image::Image;
-pub(crate) use palette::ColorTable;
+pub(crate) use palette::{ColorTable, Indexed};
