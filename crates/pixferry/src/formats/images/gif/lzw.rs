@@ -1,0 +1,87 @@
+//! GIF's LZW, with a short cut through the runs of index 0 that make up most of a changed frame.
+
+use crate::formats::images::bits::BitWriter;
+
+const CODE_BITS: u32 = 12;
+const SLOTS: usize = 1 << 14;
+
+/// Compresses indices that each fit in `code_size` (2 to 8) bits.
+pub(super) fn compress(indices: &[u8], code_size: u8) -> Vec<u8> {
+    let clear = 1 << code_size;
+    let mut out = BitWriter::default();
+    let mut strings = Strings::new(clear);
+    out.put(clear, strings.code_len());
+    let mut rest = indices;
+    while !rest.is_empty() {
+        let (code, len) = strings.take_longest(rest);
+        out.put(code, strings.code_len());
+        rest = &rest[len..];
+        strings.next_code += 1;
+        if strings.next_code == 1 << CODE_BITS && !rest.is_empty() {
+            out.put(clear, CODE_BITS);
+            strings = Strings::new(clear);
+        }
+    }
+    out.put(clear + 1, strings.code_len());
+    out.finish()
+}
+
+/// The strings that have a code.
+struct Strings {
+    /// Open addressing. Each holds a string's last index, the code of the rest, and its own code.
+    slots: Vec<u32>,
+    /// The codes of one zero, two zeros, and so on.
+    zero_runs: Vec<u32>,
+    next_code: u32,
+}
+
+impl Strings {
+    fn new(clear: u32) -> Self {
+        Self { slots: vec![0; SLOTS], zero_runs: vec![0], next_code: clear + 2 }
+    }
+
+    /// The bits in a code, which are those of the highest that is in use.
+    fn code_len(&self) -> u32 {
+        (self.next_code - 1).ilog2() + 1
+    }
+
+    /// The code and length of the longest known start of `indices`. That start with one more index
+    /// gets the next code.
+    #[inline(always)]
+    fn take_longest(&mut self, indices: &[u8]) -> (u32, usize) {
+        let (mut code, mut len) = (u32::from(indices[0]), 1);
+        if code == 0 {
+            len = leading_zeros(&indices[..indices.len().min(self.zero_runs.len())]);
+            code = self.zero_runs[len - 1];
+            if indices.get(len) == Some(&0) {
+                self.zero_runs.push(self.next_code);
+                return (code, len);
+            }
+        }
+        for &index in &indices[len..] {
+            let key = u32::from(index) << CODE_BITS | code;
+            // Only the shift and the xor wait for the code before.
+            let mut slot = (u32::from(index).wrapping_mul(0x9E37_79B1) >> 18 ^ code << 2) as usize;
+            loop {
+                slot %= SLOTS;
+                match self.slots[slot] {
+                    0 => {
+                        self.slots[slot] = key << CODE_BITS | self.next_code;
+                        return (code, len);
+                    }
+                    found if found >> CODE_BITS == key => {
+                        (code, len) = (found % (1 << CODE_BITS), len + 1);
+                        break;
+                    }
+                    _ => slot += 1,
+                }
+            }
+        }
+        (code, len)
+    }
+}
+
+fn leading_zeros(indices: &[u8]) -> usize {
+    let whole = 8 * indices.as_chunks::<8>().0.iter().take_while(|&&word| word == [0; 8]).count();
+    whole + indices[whole..].iter().take_while(|&&index| index == 0).count()
+}

@@ -1,0 +1,168 @@
+//! The Huffman codes of lossless WebP, and how a bitstream describes them.
+
+use crate::formats::images::bits::BitWriter;
+
+const LONGEST_CODE: u8 = 15;
+
+/// Code lengths are themselves coded: as themselves, or as one of three kinds of run.
+const LENGTH_SYMBOLS: usize = 19;
+const LONGEST_LENGTH_CODE: u8 = 7;
+const LENGTH_ORDER: [usize; LENGTH_SYMBOLS] =
+    [17, 18, 0, 1, 2, 3, 4, 5, 16, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15];
+
+/// A symbol that stands for `shortest` or more equal lengths; `extra_bits` say how many more.
+struct Run {
+    symbol: u8,
+    shortest: usize,
+    extra_bits: u32,
+}
+
+const REPEATS: Run = Run { symbol: 16, shortest: 3, extra_bits: 2 };
+const FEW_ZEROS: Run = Run { symbol: 17, shortest: 3, extra_bits: 3 };
+const MANY_ZEROS: Run = Run { symbol: 18, shortest: 11, extra_bits: 7 };
+
+pub(super) struct PrefixCode {
+    /// For each symbol its bits, in the order written, and how many they are.
+    words: Vec<(u16, u8)>,
+}
+
+impl PrefixCode {
+    /// Makes the code for symbols that occur `counts` times, and writes its description.
+    pub fn describe(counts: &[u32], out: &mut BitWriter) -> Self {
+        let lengths = code_lengths(counts, LONGEST_CODE);
+        let used: Vec<u32> =
+            (0..).zip(&lengths).filter(|(_, len)| **len > 0).map(|(n, _)| n).take(3).collect();
+        let is_simple = used.len() <= 2 && used.iter().all(|&symbol| symbol < 256);
+        out.flag(is_simple);
+        if is_simple {
+            let first = used.first().copied().unwrap_or(0);
+            out.flag(used.len() == 2);
+            out.flag(first > 1);
+            out.put(first, if first > 1 { 8 } else { 1 });
+            used.iter().skip(1).for_each(|&second| out.put(second, 8));
+        } else {
+            put_lengths(&lengths, out);
+        }
+        Self::canonical(&lengths)
+    }
+
+    fn canonical(lengths: &[u8]) -> Self {
+        let mut words = vec![(0, 0); lengths.len()];
+        let mut used: Vec<(u8, usize)> =
+            lengths.iter().copied().zip(0..).filter(|&(len, _)| len > 0).collect();
+        // A lone symbol takes no bits.
+        if used.len() > 1 {
+            used.sort_unstable();
+            let mut next = 0u16;
+            for (len, symbol) in used {
+                words[symbol] = (next.reverse_bits(), len);
+                next = next.wrapping_add(1 << (u16::BITS - u32::from(len)));
+            }
+        }
+        Self { words }
+    }
+
+    #[inline(always)]
+    pub fn put(&self, symbol: usize, out: &mut BitWriter) {
+        let (bits, len) = self.words[symbol];
+        out.put(bits.into(), len.into());
+    }
+}
+
+/// Huffman's lengths. While some exceed `longest`, rare symbols are counted as ever less rare.
+fn code_lengths(counts: &[u32], longest: u8) -> Vec<u8> {
+    let mut leaves: Vec<(u32, usize)> =
+        counts.iter().copied().zip(0..).filter(|&(count, _)| count > 0).collect();
+    leaves.sort_unstable();
+    let mut floor = 1;
+    let depths = loop {
+        let depths = depths(leaves.iter().map(|&(count, _)| u64::from(count).max(floor)).collect());
+        if depths.iter().all(|&depth| depth <= longest) {
+            break depths;
+        }
+        floor *= 2;
+    };
+    let mut lengths = vec![0; counts.len()];
+    leaves.iter().zip(depths).for_each(|(&(_, symbol), depth)| lengths[symbol] = depth.max(1));
+    lengths
+}
+
+/// The depth of each leaf in the Huffman tree of ascending `weights`. Inner nodes arise in
+/// ascending order too, so the lightest node is always at the front of one of the two kinds.
+fn depths(mut weights: Vec<u64>) -> Vec<u8> {
+    let leaves = weights.len();
+    let nodes = (2 * leaves).saturating_sub(1);
+    let mut parents = vec![0; nodes];
+    let (mut leaf, mut inner) = (0, leaves);
+    for parent in leaves..nodes {
+        let mut weight = 0;
+        for _ in 0..2 {
+            let leaf_first = leaf < leaves && (inner == parent || weights[leaf] <= weights[inner]);
+            let child = if leaf_first { &mut leaf } else { &mut inner };
+            parents[*child] = parent;
+            weight += weights[*child];
+            *child += 1;
+        }
+        weights.push(weight);
+    }
+    let mut depths = vec![0; nodes];
+    for node in (0..nodes.saturating_sub(1)).rev() {
+        depths[node] = depths[parents[node]] + 1;
+    }
+    depths.truncate(leaves);
+    depths
+}
+
+fn put_lengths(lengths: &[u8], out: &mut BitWriter) {
+    let steps = run_length_steps(lengths);
+    let mut counts = [0; LENGTH_SYMBOLS];
+    steps.iter().for_each(|&(symbol, ..)| counts[usize::from(symbol)] += 1);
+    let own_lengths = code_lengths(&counts, LONGEST_LENGTH_CODE);
+    let last = LENGTH_ORDER.iter().rposition(|&symbol| own_lengths[symbol] > 0);
+    let listed = last.map_or(0, |last| last + 1).max(4);
+    out.put(listed as u32 - 4, 4);
+    LENGTH_ORDER[..listed].iter().for_each(|&symbol| out.put(own_lengths[symbol].into(), 3));
+    // The steps cover the whole alphabet, so their number need not be given.
+    out.flag(false);
+    let code = PrefixCode::canonical(&own_lengths);
+    for (symbol, extra, extra_bits) in steps {
+        code.put(symbol.into(), out);
+        out.put(extra, extra_bits);
+    }
+}
+
+/// Each step is a symbol, its extra value and the bits of that value.
+fn run_length_steps(lengths: &[u8]) -> Vec<(u8, u32, u32)> {
+    let mut steps = Vec::new();
+    for equal in lengths.chunk_by(|a, b| a == b) {
+        let (len, mut left) = (equal[0], equal.len());
+        if len != 0 {
+            steps.push((len, 0, 0));
+            left -= 1;
+        }
+        let runs: &[Run] = if len == 0 { &[MANY_ZEROS, FEW_ZEROS] } else { &[REPEATS] };
+        for run in runs {
+            while let Some(more) = left.checked_sub(run.shortest) {
+                let extra = more.min((1 << run.extra_bits) - 1);
+                steps.push((run.symbol, extra as u32, run.extra_bits));
+                left -= run.shortest + extra;
+            }
+        }
+        steps.extend(std::iter::repeat_n((len, 0, 0), left));
+    }
+    steps
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_lopsided_code_is_complete_and_within_its_longest_length() {
+        let counts: Vec<u32> = (0..30).map(|n| 1 << n).collect();
+        let lengths = code_lengths(&counts, LONGEST_CODE);
+        assert!(lengths.iter().all(|len| (1..=LONGEST_CODE).contains(len)));
+        let room: u32 = lengths.iter().map(|len| 1 << (LONGEST_CODE - len)).sum();
+        assert_eq!(room, 1 << LONGEST_CODE);
+    }
+}
