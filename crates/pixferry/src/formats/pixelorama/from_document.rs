@@ -1,0 +1,276 @@
+//! The bridge from other editors, which writes the ZIP.
+
+use std::collections::BTreeMap;
+use std::time::Duration;
+
+use super::container::entry;
+use super::manifest::{self, Kind, Manifest, Palette};
+use super::mode::Mode;
+use super::pack::Packer;
+use super::release::PxoVersion;
+use super::tilemaps;
+use super::write::start_new_zip;
+use crate::bytes::zip::{Builder, NewEntry};
+use crate::document::loss::Losses;
+use crate::document::{CelContent, ColorMode, Direction, Document, Layer, LayerKind, Tag};
+use crate::error::Result;
+use crate::formats::{
+    Capabilities, Groups, Opacities, Owner, Tags, Target, Tilemaps, Timing, Written,
+};
+use crate::{BlendMode, Image, Opacity, Place, parallel};
+
+pub(super) const HOLDS: Capabilities = Capabilities {
+    layers: true,
+    layer_names: true,
+    hidden_layers: true,
+    locked_layers: true,
+    groups: Groups::Mixed,
+    opacity: Opacities::LayersAndCels,
+    blend_modes: &BlendMode::ALL,
+    // Pixelorama's moves a layer's pixels without its opacity and blend mode.
+    z_index: false,
+    linked_cels: true,
+    timing: Timing::Any,
+    tags: Tags::Named { directions: &[Direction::Forward], most_repeats: 0 },
+    palette: true,
+    indexed: true,
+    indexed_blending: true,
+    tilemaps: Tilemaps::Free,
+    guides: true,
+    user_text: &[Owner::Sprite, Owner::Frame, Owner::Layer, Owner::Cel, Owner::Tag],
+    label_colors: &[Owner::Layer, Owner::Cel, Owner::Tag],
+    ..Capabilities::FLAT
+};
+
+pub(super) fn write(document: &Document, target: &Target, losses: &mut Losses) -> Result<Written> {
+    let version = target.options.pxo_version.map_or(Ok(PxoVersion::LATEST), PxoVersion::of_zip)?;
+    let release = version.release();
+    let manifest =
+        Manifest { editor: release.label(), ..Manifest::new(document.size, release, version) };
+    let mut bridge =
+        Bridge { document, manifest, sources: Vec::new(), tile_shifts: Vec::new(), losses };
+    let stand_in = [Layer::new("Layer 1")];
+    let layers = if document.layers.is_empty() { &stand_in[..] } else { &document.layers };
+    // Every layer has a cel in every frame, each with its JSON and its entry in the ZIP.
+    let cel_count = document.all_layers().len() as u64 * document.frames.len() as u64;
+    let _cels = target.budget.hold(cel_count.saturating_mul(1024))?;
+
+    bridge.timeline();
+    bridge.palette();
+    bridge.tilesets()?;
+    bridge.stack(layers);
+    let mut zip = start_new_zip(&bridge.manifest.to_json(version))?;
+    bridge.pack_tiles(&mut zip)?;
+    Packer { document, manifest: &bridge.manifest, sources: &bridge.sources }
+        .pack(&mut zip, bridge.losses)?;
+    zip.finish().map(Written::from)
+}
+
+struct Bridge<'a> {
+    document: &'a Document,
+    manifest: Manifest,
+    /// The document's layer for each of the manifest's.
+    sources: Vec<&'a Layer>,
+    /// For each tileset, 1 if an empty tile 0 has to be put before its tiles.
+    tile_shifts: Vec<u32>,
+    losses: &'a mut Losses,
+}
+
+impl<'a> Bridge<'a> {
+    fn timeline(&mut self) {
+        let Self { document, manifest, .. } = self;
+        let beat = commonest_duration(document);
+        manifest.fps = frame_rate(beat);
+        let frame = |frame: &crate::document::Frame| manifest::Frame {
+            duration: frame.duration.div_duration_f64(beat),
+            cels: Vec::new(),
+            user_data: frame.user_data.text.clone(),
+        };
+        manifest.frames = document.frames.iter().map(frame).collect();
+        manifest.tags = document.tags.iter().map(tag).collect();
+        manifest.guides.clone_from(&document.guides);
+        manifest.user_data.clone_from(&document.user_data.text);
+    }
+
+    fn too_old(&self) -> String {
+        format!("pxo version {}", self.manifest.pxo_version.0)
+    }
+
+    fn palette(&mut self) {
+        let document = self.document;
+        if !self.manifest.pxo_version.has_palettes_and_tiles() {
+            if !document.palette.is_empty() {
+                self.losses
+                    .dropped(Place::Palette, format!("dropped, as {} has none", self.too_old()));
+            }
+            return;
+        }
+        self.manifest.palette =
+            Palette { slots: (0..).zip(document.palette.iter().copied()).collect() };
+        if let ColorMode::Indexed { .. } = document.color_mode {
+            let is_isolated = |layer: &&Layer| layer.kind == LayerKind::Group { isolated: true };
+            self.manifest.indexed = !document.all_layers().iter().any(is_isolated);
+            if !self.manifest.indexed {
+                let reason = "Pixelorama would snap what groups blend to the palette";
+                self.losses.approximated(
+                    Place::Palette,
+                    format!("indexed colour mode dropped, as {reason}"),
+                );
+            }
+        }
+    }
+
+    fn tilesets(&mut self) -> Result<()> {
+        for tileset in &self.document.tilesets {
+            if !self.manifest.pxo_version.has_palettes_and_tiles() {
+                let message = format!("baked into pixels, as {} has no tilemaps", self.too_old());
+                self.losses.baked(Place::Tileset(tileset.name.clone()), message);
+                continue;
+            }
+            let first = tileset.tiles.first().map(|tile| tile.load()).transpose()?;
+            let shift = u32::from(first.is_none_or(|tile| tile.image.bounds().is_some()));
+            self.tile_shifts.push(shift);
+            self.manifest.tilesets.push(manifest::Tileset {
+                name: tileset.name.clone(),
+                tile_size: tileset.tile_size,
+                tile_count: tileset.tiles.len() as u32 + shift,
+            });
+        }
+        Ok(())
+    }
+
+    fn pack_tiles(&self, zip: &mut Builder) -> Result<()> {
+        for (set, (tileset, &shift)) in
+            self.document.tilesets.iter().zip(&self.tile_shifts).enumerate()
+        {
+            let pack = |number: usize| {
+                let name = entry::tile(set, number);
+                match number.checked_sub(shift as usize) {
+                    Some(tile) => {
+                        NewEntry::deflated(&name, tileset.tiles[tile].load()?.image.as_bytes())
+                    }
+                    None => {
+                        let empty: Image = Image::blank(tileset.tile_size, &self.document.budget)?;
+                        NewEntry::deflated(&name, empty.as_bytes())
+                    }
+                }
+            };
+            let count = tileset.tiles.len() + shift as usize;
+            parallel::stream(count, tileset.tile_size.area(), pack, |entry| zip.add(entry))?;
+        }
+        Ok(())
+    }
+
+    /// Adds layers, each group after its members, and gives the indices of those in `stack` itself.
+    fn stack(&mut self, stack: &'a [Layer]) -> Vec<usize> {
+        let mut indices = Vec::new();
+        for layer in stack {
+            let members = self.stack(&layer.children);
+            let index = self.manifest.layers.len();
+            members
+                .into_iter()
+                .for_each(|member| self.manifest.layers[member].parent = Some(index));
+            self.add_layer(layer);
+            indices.push(index);
+        }
+        indices
+    }
+
+    fn add_layer(&mut self, layer: &'a Layer) {
+        let kind = match layer.kind {
+            LayerKind::Group { isolated: true } => Kind::Isolated,
+            LayerKind::Group { isolated: false } => Kind::Folder,
+            LayerKind::Tilemap { tileset } if tileset < self.tile_shifts.len() => {
+                Kind::Tilemap { tileset, square: true }
+            }
+            LayerKind::Pixels | LayerKind::Tilemap { .. } => Kind::Pixels,
+        };
+        let mode = if kind == Kind::Folder { Mode::NORMAL } else { self.mode(layer) };
+        self.manifest.layers.push(manifest::Layer {
+            visible: layer.visible,
+            locked: layer.locked,
+            opacity: fraction(layer.opacity),
+            mode,
+            user_data: layer.user_data.text.clone(),
+            color: layer.user_data.color,
+            ..manifest::Layer::new(layer.name.clone(), kind)
+        });
+        self.sources.push(layer);
+        self.add_cels(layer, kind);
+    }
+
+    fn mode(&mut self, layer: &Layer) -> Mode {
+        use BlendMode::{Color, Erase, Hue, Luminosity, Saturation, SoftLight};
+        let (place, name) = (Place::layer(&layer.name), layer.blend.name());
+        match layer.blend {
+            Erase if !self.manifest.pxo_version.has_erase_mode() => {
+                let message =
+                    format!("blend mode {name} became normal, as {} lacks it", self.too_old());
+                self.losses.approximated(place, message);
+            }
+            SoftLight | Hue | Saturation | Color | Luminosity => {
+                let message = format!("blend mode {name} has another formula in Pixelorama");
+                self.losses.approximated(place, message);
+            }
+            _ => {}
+        }
+        Mode::Common(layer.blend)
+    }
+
+    fn add_cels(&mut self, layer: &Layer, kind: Kind) {
+        let index = self.manifest.layers.len() - 1;
+        for frame in &mut self.manifest.frames {
+            let cells = matches!(kind, Kind::Tilemap { .. }).then(Box::default);
+            frame.cels.push(manifest::Cel { cells, ..manifest::Cel::default() });
+        }
+        // Cels fill the canvas here, so those at different positions cannot stay linked.
+        let mut sets: BTreeMap<_, Vec<i32>> = BTreeMap::new();
+        for (&frame, cel) in &layer.cels {
+            let stored = &mut self.manifest.frames[frame].cels[index];
+            stored.opacity = fraction(cel.opacity);
+            stored.user_data.clone_from(&cel.user_data.text);
+            stored.color = cel.user_data.color;
+            if let (CelContent::Tiles(grid), Kind::Tilemap { tileset, .. }) = (&cel.content, kind) {
+                let (size, shift) =
+                    (self.document.tilesets[tileset].tile_size, self.tile_shifts[tileset]);
+                stored.cells = Some(Box::new(tilemaps::from_grid(grid, cel.position, size, shift)));
+            }
+            let key = (cel.content.identity(), cel.position.x, cel.position.y);
+            sets.entry(key).or_default().push(frame as i32);
+        }
+        for members in sets.values().filter(|members| members.len() > 1) {
+            self.manifest.link(index, members);
+        }
+    }
+}
+
+/// With no more digits than it takes to give the same opacity back.
+fn fraction(opacity: Opacity) -> f64 {
+    opacity.fraction().to_string().parse().unwrap_or(1.0)
+}
+
+fn tag(tag: &Tag) -> manifest::Tag {
+    manifest::Tag {
+        name: tag.name.clone(),
+        color: tag.user_data.color,
+        from: tag.first as i32 + 1,
+        to: tag.last as i32 + 1,
+        user_data: tag.user_data.text.clone(),
+    }
+}
+
+/// The shortest of the durations that most frames have, so that most multipliers are 1.
+fn commonest_duration(document: &Document) -> Duration {
+    let mut counts = BTreeMap::new();
+    for frame in document.frames.iter().filter(|frame| !frame.duration.is_zero()) {
+        *counts.entry(frame.duration).or_insert(0usize) += 1;
+    }
+    let commonest = counts.into_iter().rev().max_by_key(|&(_, count)| count);
+    commonest.map_or(crate::document::Frame::DEFAULT_DURATION, |(duration, _)| duration)
+}
+
+/// A whole number if that gives the same duration, as it does for a sixth of a second in nanoseconds.
+fn frame_rate(beat: Duration) -> f64 {
+    let exact = 1.0 / beat.as_secs_f64();
+    if Duration::try_from_secs_f64(1.0 / exact.round()) == Ok(beat) { exact.round() } else { exact }
+}
