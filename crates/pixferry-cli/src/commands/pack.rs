@@ -1,14 +1,41 @@
 //! `pixferry pack`
 
-use anyhow::{Result, bail};
+use std::path::PathBuf;
 
-use crate::Outcome;
+use anyhow::Result;
+use pixferry::formats::pixbin;
+use pixferry::{Output, Sprite};
+
+use crate::flags::LimitFlags;
+use crate::report::{self, Report};
+use crate::{Outcome, inputs};
 
 #[derive(Debug, clap::Args)]
-pub struct Args {}
+pub struct Args {
+    /// The folder with manifest.json and the arrays that it names
+    #[arg(value_name = "DIR")]
+    folder: PathBuf,
+
+    /// The PixBin file to write, or - for standard output
+    file: PathBuf,
+
+    #[command(flatten)]
+    limits: LimitFlags,
+}
 
 impl Args {
     pub fn run(self) -> Result<Outcome> {
-        bail!("this build has no PixBin codec")
+        let limits = self.limits.options().limits;
+        let warnings = if inputs::is_standard_stream(&self.file) {
+            let file = pixbin::read_unpacked(&self.folder, &limits)?;
+            report::deliver(&[Output::new(&self.file, pixbin::write(&file)?)], &self.file)?;
+            file.outline().warnings.clone()
+        } else {
+            pixbin::pack(&self.folder, &self.file, &limits)?
+        };
+        let report = Report { outputs: vec![self.file], warnings, ..Report::default() };
+        report.print_cautions(&self.folder);
+        report.print_outputs();
+        Ok(Outcome::Done)
     }
 }

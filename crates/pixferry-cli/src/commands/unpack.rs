@@ -1,14 +1,52 @@
 //! `pixferry unpack`
 
-use anyhow::{Result, bail};
+use std::path::PathBuf;
 
-use crate::Outcome;
+use anyhow::{Context, Result, ensure};
+use pixferry::Sprite;
+use pixferry::formats::pixbin;
+
+use crate::flags::LimitFlags;
+use crate::formats::pixbin::BlockFlags;
+use crate::report::Report;
+use crate::{Outcome, console, inputs};
 
 #[derive(Debug, clap::Args)]
-pub struct Args {}
+pub struct Args {
+    /// The PixBin file, or - for standard input
+    file: PathBuf,
+
+    /// The folder for manifest.json and the arrays; it is made if need be
+    #[arg(value_name = "DIR")]
+    folder: PathBuf,
+
+    #[command(flatten)]
+    blocks: BlockFlags,
+
+    #[command(flatten)]
+    limits: LimitFlags,
+}
 
 impl Args {
     pub fn run(self) -> Result<Outcome> {
-        bail!("this build has no PixBin codec")
+        ensure!(
+            !inputs::is_standard_stream(&self.folder),
+            "unpack makes a folder, which standard output cannot take"
+        );
+        let mut options = self.limits.options();
+        options.pixbin = self.blocks.options();
+        let project = inputs::open(&self.file, &options)?;
+        let file = project.native::<pixbin::File>().with_context(|| {
+            format!("{}: not a PixBin file; convert it to .pixb first", self.file.display())
+        })?;
+        let losses = pixbin::unpack(file, &self.folder)?;
+        Report::new(&[], losses, &project.outline().warnings).print_cautions(&self.file);
+        let count = options.pixbin.block.map_or(file.blocks().len(), |_| 1);
+        console::note(format_args!(
+            "unpacked {} into {}",
+            console::counted(count, "block"),
+            self.folder.display()
+        ));
+        Ok(Outcome::Done)
     }
 }

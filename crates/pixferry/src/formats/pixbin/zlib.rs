@@ -1,0 +1,187 @@
+//! One zlib stream made of pieces that are compressed, and inflated, side by side.
+//!
+//! Each piece holds [`PIECE_LEN`] bytes and ends with an empty stored block, as after zlib's sync
+//! flush. Any decoder reads that as one ordinary stream, and the bytes do not depend on the number
+//! of threads. Nothing in the file says where the pieces are: inflating looks for those empty
+//! blocks, and the stream's Adler-32 confirms the guess.
+
+use std::sync::{Mutex, PoisonError};
+
+use zlib_rs::adler32::{adler32, adler32_combine};
+use zlib_rs::{Deflate, DeflateFlush};
+
+use super::decode::Threads;
+use crate::bytes::{Bytes, deflate};
+use crate::error::{Error, Result};
+use crate::limits::try_zeroed;
+use crate::parallel;
+
+const PIECE_LEN: usize = 1 << 20;
+const WINDOW_LEN: usize = 32 << 10;
+const LEVEL: u8 = 6;
+
+const ZLIB_HEADER: [u8; 2] = [0x78, 0x9C];
+/// The length fields of an empty stored block.
+const PIECE_END: [u8; 4] = [0, 0, 0xFF, 0xFF];
+/// An empty block that is marked as the last.
+const FINAL_BLOCK: [u8; 2] = [3, 0];
+
+/// Data that shrinks more than this is mostly long repeats. It inflates quickly on one thread, and
+/// starting afresh in each piece would make it noticeably larger.
+const REPETITIVE_RATIO: usize = 16;
+
+/// Whether a compressed stream was just what its header declared.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Fit {
+    Exact,
+    /// It goes on beyond the declared length, or fails its own checksum.
+    Doubtful,
+}
+
+/// The parts of a zlib stream, to be written one after another.
+pub(super) fn compress(data: &[u8]) -> Result<Vec<Bytes>> {
+    if data.len() <= PIECE_LEN {
+        return Ok(vec![deflate::zlib(data, LEVEL)?.into()]);
+    }
+    let pieces: Vec<&[u8]> = data.chunks(PIECE_LEN).collect();
+    let packed = parallel::map(pieces.len(), PIECE_LEN as u64, |number| {
+        let start = number * PIECE_LEN;
+        compress_piece(pieces[number], &data[start.saturating_sub(WINDOW_LEN)..start])
+    })?;
+    let trailer = [&FINAL_BLOCK[..], &adler32(1, data).to_be_bytes()].concat();
+    let parts = [ZLIB_HEADER.to_vec()].into_iter().chain(packed).chain([trailer]);
+    Ok(parts.map(Bytes::from).collect())
+}
+
+/// The piece refers to the bytes `before` it only where that pays.
+fn compress_piece(piece: &[u8], before: &[u8]) -> Result<Vec<u8>> {
+    let alone = deflate_after(&[], piece)?;
+    if before.is_empty() || alone.len() * REPETITIVE_RATIO > piece.len() {
+        return Ok(alone);
+    }
+    let linked = deflate_after(before, piece)?;
+    Ok(if linked.len() + linked.len() / 50 < alone.len() { linked } else { alone })
+}
+
+fn deflate_after(before: &[u8], piece: &[u8]) -> Result<Vec<u8>> {
+    let failed = |fault: zlib_rs::DeflateError| {
+        Error::unsupported(format!("cannot compress {} bytes: {}", piece.len(), fault.as_str()))
+    };
+    let mut deflater = Deflate::new(LEVEL.into(), false, 15);
+    deflater.set_dictionary(before).map_err(failed)?;
+    let mut packed = try_zeroed(zlib_rs::compress_bound(piece.len() + PIECE_END.len()) as u64)?;
+    deflater.compress(piece, &mut packed, DeflateFlush::SyncFlush).map_err(failed)?;
+    packed.truncate(deflater.total_out() as usize);
+    packed.shrink_to_fit();
+    Ok(packed)
+}
+
+/// Fills `out` from any zlib stream that holds at least that much.
+pub(super) fn inflate(packed: &[u8], out: &mut [u8], threads: Threads) -> Result<Fit> {
+    let is_confirmed = |adler: u32| packed.ends_with(&adler.to_be_bytes());
+    if threads == Threads::Many && inflate_pieces(packed, out).is_some_and(is_confirmed) {
+        return Ok(Fit::Exact);
+    }
+    deflate::inflate_zlib_into(packed, out)?;
+    Ok(if is_confirmed(adler32(1, out)) { Fit::Exact } else { Fit::Doubtful })
+}
+
+/// The Adler-32 of what was inflated, or `None` if the stream is not made of independent pieces.
+fn inflate_pieces(packed: &[u8], out: &mut [u8]) -> Option<u32> {
+    let body = packed.strip_prefix(&ZLIB_HEADER)?.split_last_chunk::<4>()?.0;
+    let body = body.strip_suffix(&FINAL_BLOCK).filter(|body| body.ends_with(&PIECE_END))?;
+    if out.len() <= PIECE_LEN || body.len() * REPETITIVE_RATIO < out.len() {
+        return None;
+    }
+    let pieces = split(body, out.len().div_ceil(PIECE_LEN))?;
+    let outs: Vec<Mutex<&mut [u8]>> = out.chunks_mut(PIECE_LEN).map(Mutex::new).collect();
+    let sums = parallel::map(pieces.len(), PIECE_LEN as u64, |number| {
+        let mut out = outs[number].lock().unwrap_or_else(PoisonError::into_inner);
+        deflate::inflate_into(&[pieces[number], &FINAL_BLOCK].concat(), &mut out)?;
+        Ok((adler32(1, &out), out.len() as u64))
+    });
+    Some(sums.ok()?.into_iter().fold(1, |sum, (next, len)| adler32_combine(sum, next, len)))
+}
+
+/// Cuts after each [`PIECE_END`], if that gives `count` pieces. The same bytes can occur by chance.
+fn split(mut body: &[u8], count: usize) -> Option<Vec<&[u8]>> {
+    let mut pieces = Vec::new();
+    while !body.is_empty() && pieces.len() < count {
+        pieces.push(body.split_off(..find_piece_end(body)? + PIECE_END.len())?);
+    }
+    (body.is_empty() && pieces.len() == count).then_some(pieces)
+}
+
+fn find_piece_end(bytes: &[u8]) -> Option<usize> {
+    // Two 0xFF in a row are rare, and a search for them that never stops early is vectorised.
+    const STRIDE: usize = 256;
+    (0..bytes.len()).step_by(STRIDE).find_map(|start| {
+        let near = &bytes[start..bytes.len().min(start + STRIDE + PIECE_END.len() - 1)];
+        let is_likely =
+            near.iter().zip(&near[1..]).fold(false, |any, (a, b)| any | (a & b == 0xFF));
+        let position = || near.windows(PIECE_END.len()).position(|found| found == PIECE_END);
+        Some(start + is_likely.then(position)??)
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::limits::Budget;
+
+    const LEN: usize = 2 * PIECE_LEN + 1000;
+
+    fn measurements() -> Vec<u8> {
+        let mut random = fastrand::Rng::with_seed(1);
+        (0..LEN / 4).flat_map(|_| f32::from(random.u8(..)).to_le_bytes()).collect()
+    }
+
+    /// Checks the stream with an ordinary decoder and with ours.
+    fn round_trip(data: &[u8]) -> Vec<u8> {
+        let packed: Vec<u8> =
+            compress(data).unwrap().iter().flat_map(|part| part.to_vec()).collect();
+        assert!(deflate::inflate_zlib(&packed, &Budget::default()).unwrap() == data);
+        let mut out = vec![0; data.len()];
+        assert_eq!(inflate(&packed, &mut out, Threads::Many).unwrap(), Fit::Exact);
+        assert!(out == data);
+        packed
+    }
+
+    #[test]
+    fn pieces_form_one_stream_and_are_found_again() {
+        let data = measurements();
+        let packed = round_trip(&data);
+        assert_eq!(inflate_pieces(&packed, &mut vec![0; LEN]), Some(adler32(1, &data)));
+    }
+
+    #[test]
+    fn data_that_looks_like_the_end_of_a_piece_does_no_harm() {
+        let mut data = vec![0; LEN];
+        fastrand::Rng::with_seed(2).fill(&mut data);
+        data[5000..5004].copy_from_slice(&PIECE_END);
+        assert_eq!(inflate_pieces(&round_trip(&data), &mut vec![0; LEN]), None);
+    }
+
+    #[test]
+    fn repetitive_data_is_hardly_larger_for_being_cut() {
+        let data: Vec<u8> = measurements()[..20_000].iter().copied().cycle().take(LEN).collect();
+        let whole = deflate::zlib(&data, LEVEL).unwrap().len();
+        assert!(round_trip(&data).len() < whole + whole / 20);
+    }
+
+    #[cfg(feature = "threads")]
+    #[test]
+    fn the_number_of_threads_changes_nothing() {
+        let on = |threads| {
+            let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+            pool.install(|| compress(&measurements()).unwrap())
+        };
+        assert_eq!(on(1), on(3));
+    }
+
+    #[test]
+    fn a_stream_longer_than_declared_is_noticed() {
+        let packed = deflate::zlib(b"a whole buffer", LEVEL).unwrap();
+        assert_eq!(inflate(&packed, &mut [0; 7], Threads::Many).unwrap(), Fit::Doubtful);
+    }
+}
