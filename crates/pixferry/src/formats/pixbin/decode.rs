@@ -8,7 +8,7 @@ use super::json;
 use super::read::Source;
 use super::zlib::{self, Fit};
 use crate::bytes::Bytes;
-use crate::error::{Error, Result};
+use crate::error::{Error, ErrorKind, Result};
 use crate::limits::{Budget, Hold};
 use crate::parallel;
 
@@ -125,8 +125,9 @@ pub(super) fn checksum<'a>(parts: impl IntoIterator<Item = &'a [u8]>) -> String 
 pub(super) fn verify(entry: &Entry, found: &str) -> Result<()> {
     match entry.checksum() {
         Some(stated) if !stated.eq_ignore_ascii_case(found) => {
-            Err(Error::mismatch("MD5 checksum", stated.escape_default(), found)
-                .at_offset(entry.offset))
+            let message =
+                format!("MD5 checksum: expected {}, found {found}", stated.escape_default());
+            Err(Error::new(ErrorKind::Checksum, message).at_offset(entry.offset))
         }
         _ => Ok(()),
     }

@@ -80,14 +80,15 @@ pub(super) fn with_primer(header: &[u8]) -> Result<Vec<u8>> {
 
 /// A stream's item in the block header, and its bytes.
 fn stream(stream: &Stream, compress: bool) -> Result<(Value, Vec<Bytes>)> {
-    let raw = match stream {
-        Stream::Array(array) => array.little_endian_bytes(),
-        Stream::Json(value) => Cow::Owned(json::to_bytes(value)),
+    let (raw, element_size) = match stream {
+        Stream::Array(array) => (array.little_endian_bytes(), array.element_type().size()),
+        Stream::Json(value) => (Cow::Owned(json::to_bytes(value)), 1),
     };
     let byte_len = raw.len();
     // pixbincodec decodes an empty array as null unless it is compressed.
     let compress = compress || raw.is_empty();
-    let parts = if compress { zlib::compress(&raw)? } else { vec![raw.into_owned().into()] };
+    let parts =
+        if compress { zlib::compress(&raw, element_size)? } else { vec![raw.into_owned().into()] };
     let compressed_len = compress.then(|| total_len(&parts));
     let item = match stream {
         Stream::Array(array) => {

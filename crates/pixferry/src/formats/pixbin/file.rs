@@ -20,6 +20,7 @@ use crate::error::{Error, Result};
 use crate::formats::Input;
 use crate::limits::Budget;
 use crate::parallel;
+use crate::text::counted;
 
 /// About how many bytes of blocks, stored and decoded, are worked on at once.
 const BATCH_LEN: u64 = 64 << 20;
@@ -60,7 +61,8 @@ impl File {
         let options = &input.options().pixbin;
         let mut warnings: Vec<Warning> = blocks.iter().enumerate().filter_map(oddity).collect();
         if let Some(framing) = framing.as_ref().filter(|framing| framing.end < input.len()) {
-            let message = format!("{} bytes follow the last block", input.len() - framing.end);
+            let message =
+                format!("it has {} after the last block", byte_count(input.len() - framing.end));
             warnings.push(Warning::new(Place::Other("file".into()), message));
         }
         let shots = picture::shots(&blocks, options, input.budget(), &mut warnings)?;
@@ -186,7 +188,7 @@ fn oddity((index, block): (usize, &Block)) -> Option<Warning> {
             let cause = "as when a view of a larger buffer is saved, so its values may be shifted";
             Some(Warning::new(
                 place(),
-                format!("{} bytes follow its streams, {cause}", layout.surplus),
+                format!("it has {} after its streams, {cause}", byte_count(layout.surplus)),
             ))
         }
         (Origin::Stored(entry, _), _) if entry.checksum().is_none() => {
@@ -205,4 +207,8 @@ fn revision(framing: &Framing, blocks: &[Block]) -> &'static str {
         Encoding::Utf8 if blocks.iter().any(is_old) => "early utf-8",
         Encoding::Utf8 => "current",
     }
+}
+
+fn byte_count(count: u64) -> String {
+    counted(count as usize, "byte")
 }

@@ -26,7 +26,7 @@ fn a_current_file_keeps_its_own_spelling_and_trailing_bytes() {
     let mut bytes = with_stream(json!({"type": "Number", "byteLength": 5}), b"1E+21");
     bytes.extend(b"end");
     let file = read(&bytes);
-    assert_eq!(file.outline().warnings[0].to_string(), "file: 3 bytes follow the last block");
+    assert_eq!(file.outline().warnings[0].to_string(), "file: it has 3 bytes after the last block");
     assert_eq!(write(&file).unwrap(), bytes);
 }
 
@@ -98,7 +98,7 @@ fn a_view_of_a_larger_buffer_is_reported() {
     let item =
         json!({"type": "int", "signed": true, "bytesPerElements": 1, "byteLength": 2, "length": 2});
     let raw = read(&with_stream(item.clone(), &[1, 2, 3]));
-    assert!(raw.outline().warnings[0].message.starts_with("1 bytes follow its streams"));
+    assert!(raw.outline().warnings[0].message.starts_with("it has 1 byte after its streams"));
 
     let packed = crate::bytes::deflate::zlib(&[1, 2, 3], 6).unwrap();
     let mut item = item;

@@ -20,6 +20,7 @@ fn a_checksum_mismatch_names_the_block_and_can_be_passed_over() {
     let file = read(&bytes);
     assert!(file.decode(0).is_ok());
     for error in [file.decode(1).unwrap_err(), write(&file).unwrap_err()] {
+        assert_eq!(error.kind(), ErrorKind::Checksum);
         assert!(error.to_string().contains("block 1: MD5 checksum: expected"), "{error}");
     }
     let repaired = &convert(&bytes, unverified(), "a.pixb").unwrap().outputs[0].bytes;

@@ -5,6 +5,9 @@
 //! of threads. Nothing in the file says where the pieces are: inflating looks for those empty
 //! blocks, and the stream's Adler-32 confirms the guess.
 
+mod huffman;
+mod words;
+
 use std::sync::{Mutex, PoisonError};
 
 use zlib_rs::adler32::{adler32, adler32_combine};
@@ -19,6 +22,12 @@ use crate::parallel;
 const PIECE_LEN: usize = 1 << 20;
 const WINDOW_LEN: usize = 32 << 10;
 const LEVEL: u8 = 6;
+
+const SAMPLE_LEN: usize = 128 << 10;
+const SAMPLE_SPACING: usize = 16 * PIECE_LEN;
+/// What the speed of [`words`] may cost in size. On measurements zlib-rs is a few percent ahead of
+/// the zlib that pixbincodec uses, so this keeps files within about 5% of that codec's.
+const TOLERATED_GROWTH_PERCENT: usize = 8;
 
 const ZLIB_HEADER: [u8; 2] = [0x78, 0x9C];
 /// The length fields of an empty stored block.
@@ -39,24 +48,47 @@ pub(super) enum Fit {
 }
 
 /// The parts of a zlib stream, to be written one after another.
-pub(super) fn compress(data: &[u8]) -> Result<Vec<Bytes>> {
+pub(super) fn compress(data: &[u8], element_size: usize) -> Result<Vec<Bytes>> {
     if data.len() <= PIECE_LEN {
         return Ok(vec![deflate::zlib(data, LEVEL)?.into()]);
     }
+    let by_words = element_size == words::WORD_LEN && words_do_well_on(data)?;
     let pieces: Vec<&[u8]> = data.chunks(PIECE_LEN).collect();
     let packed = parallel::map(pieces.len(), PIECE_LEN as u64, |number| {
-        let start = number * PIECE_LEN;
-        compress_piece(pieces[number], &data[start.saturating_sub(WINDOW_LEN)..start])
+        let (piece, start) = (pieces[number], number * PIECE_LEN);
+        match by_words.then(|| words::deflate(piece)) {
+            Some(packed) if !is_repetitive(&packed, piece) => Ok(packed),
+            _ => compress_piece(piece, &data[start.saturating_sub(WINDOW_LEN)..start]),
+        }
     })?;
     let trailer = [&FINAL_BLOCK[..], &adler32(1, data).to_be_bytes()].concat();
     let parts = [ZLIB_HEADER.to_vec()].into_iter().chain(packed).chain([trailer]);
     Ok(parts.map(Bytes::from).collect())
 }
 
+/// Tries both compressors on samples from all through the data.
+fn words_do_well_on(data: &[u8]) -> Result<bool> {
+    let middle = |part: &[u8]| (part.len() / 2 / SAMPLE_LEN) * SAMPLE_LEN;
+    let samples: Vec<&[u8]> = data
+        .chunks(SAMPLE_SPACING)
+        .filter_map(|part| part[middle(part)..].chunks(SAMPLE_LEN).next())
+        .collect();
+    let lens = parallel::map(samples.len(), SAMPLE_LEN as u64, |number| {
+        Ok((words::deflate(samples[number]).len(), deflate_after(&[], samples[number])?.len()))
+    })?;
+    let (by_words, by_bytes) =
+        lens.into_iter().fold((0, 0), |sum, len| (sum.0 + len.0, sum.1 + len.1));
+    Ok(by_words <= by_bytes + by_bytes * TOLERATED_GROWTH_PERCENT / 100)
+}
+
+fn is_repetitive(packed: &[u8], data: &[u8]) -> bool {
+    packed.len() * REPETITIVE_RATIO < data.len()
+}
+
 /// The piece refers to the bytes `before` it only where that pays.
 fn compress_piece(piece: &[u8], before: &[u8]) -> Result<Vec<u8>> {
     let alone = deflate_after(&[], piece)?;
-    if before.is_empty() || alone.len() * REPETITIVE_RATIO > piece.len() {
+    if before.is_empty() || !is_repetitive(&alone, piece) {
         return Ok(alone);
     }
     let linked = deflate_after(before, piece)?;
@@ -90,7 +122,7 @@ pub(super) fn inflate(packed: &[u8], out: &mut [u8], threads: Threads) -> Result
 fn inflate_pieces(packed: &[u8], out: &mut [u8]) -> Option<u32> {
     let body = packed.strip_prefix(&ZLIB_HEADER)?.split_last_chunk::<4>()?.0;
     let body = body.strip_suffix(&FINAL_BLOCK).filter(|body| body.ends_with(&PIECE_END))?;
-    if out.len() <= PIECE_LEN || body.len() * REPETITIVE_RATIO < out.len() {
+    if out.len() <= PIECE_LEN || is_repetitive(body, out) {
         return None;
     }
     let pieces = split(body, out.len().div_ceil(PIECE_LEN))?;
@@ -137,9 +169,9 @@ mod tests {
     }
 
     /// Checks the stream with an ordinary decoder and with ours.
-    fn round_trip(data: &[u8]) -> Vec<u8> {
+    fn round_trip(data: &[u8], element_size: usize) -> Vec<u8> {
         let packed: Vec<u8> =
-            compress(data).unwrap().iter().flat_map(|part| part.to_vec()).collect();
+            compress(data, element_size).unwrap().iter().flat_map(|part| part.to_vec()).collect();
         assert!(deflate::inflate_zlib(&packed, &Budget::default()).unwrap() == data);
         let mut out = vec![0; data.len()];
         assert_eq!(inflate(&packed, &mut out, Threads::Many).unwrap(), Fit::Exact);
@@ -150,8 +182,18 @@ mod tests {
     #[test]
     fn pieces_form_one_stream_and_are_found_again() {
         let data = measurements();
-        let packed = round_trip(&data);
-        assert_eq!(inflate_pieces(&packed, &mut vec![0; LEN]), Some(adler32(1, &data)));
+        for element_size in [1, 4] {
+            let packed = round_trip(&data, element_size);
+            assert_eq!(inflate_pieces(&packed, &mut vec![0; LEN]), Some(adler32(1, &data)));
+        }
+    }
+
+    #[test]
+    fn repeats_that_are_not_of_whole_words_go_to_the_general_compressor() {
+        let data = measurements();
+        assert!(words_do_well_on(&data).unwrap());
+        let odd_period: Vec<u8> = data[..10_001].iter().copied().cycle().take(LEN).collect();
+        assert!(!words_do_well_on(&odd_period).unwrap());
     }
 
     #[test]
@@ -159,14 +201,14 @@ mod tests {
         let mut data = vec![0; LEN];
         fastrand::Rng::with_seed(2).fill(&mut data);
         data[5000..5004].copy_from_slice(&PIECE_END);
-        assert_eq!(inflate_pieces(&round_trip(&data), &mut vec![0; LEN]), None);
+        assert_eq!(inflate_pieces(&round_trip(&data, 1), &mut vec![0; LEN]), None);
     }
 
     #[test]
     fn repetitive_data_is_hardly_larger_for_being_cut() {
         let data: Vec<u8> = measurements()[..20_000].iter().copied().cycle().take(LEN).collect();
-        let whole = deflate::zlib(&data, LEVEL).unwrap().len();
-        assert!(round_trip(&data).len() < whole + whole / 20);
+        let whole = deflate_after(&[], &data).unwrap().len();
+        assert!(round_trip(&data, 4).len() < whole + whole / 20);
     }
 
     #[cfg(feature = "threads")]
@@ -174,7 +216,7 @@ mod tests {
     fn the_number_of_threads_changes_nothing() {
         let on = |threads| {
             let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
-            pool.install(|| compress(&measurements()).unwrap())
+            pool.install(|| [1, 4].map(|size| compress(&measurements(), size).unwrap()))
         };
         assert_eq!(on(1), on(3));
     }
