@@ -3,13 +3,22 @@
 //! Records that are shorter or longer than expected are read all the same, and a file is written
 //! back byte for byte.
 //!
-//! ```no_run
-//! use pixferry::formats::pixquare;
-//! use pixferry::{Limits, Sprite};
+//! ```
+//! use std::time::Duration;
 //!
-//! let bytes = std::fs::read("hero.px")?;
+//! use pixferry::document::{Document, Layer};
+//! use pixferry::formats::pixquare;
+//! use pixferry::{Limits, Size, Sprite};
+//!
+//! # let folder = tempfile::tempdir()?;
+//! # let path = folder.path().join("hero.px");
+//! let mut hero = Document::new(Size::new(16, 16), [Duration::from_millis(80); 4]);
+//! hero.layers.push(Layer::new("Body"));
+//! hero.save(&path)?;
+//!
+//! let bytes = std::fs::read(&path)?;
 //! let file = pixquare::read(&bytes, &Limits::default())?;
-//! assert_eq!(file.draw(0)?.size(), file.outline().size);
+//! assert_eq!(file.draw(3)?.size(), Size::new(16, 16));
 //! assert_eq!(pixquare::write(&file)?, bytes);
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
@@ -17,12 +26,13 @@
 mod cels;
 mod from_document;
 mod model;
-mod pack;
 mod read;
 mod render;
 mod resolve;
 mod scene;
 mod stacking;
+#[cfg(test)]
+mod tests;
 mod to_document;
 mod wire;
 

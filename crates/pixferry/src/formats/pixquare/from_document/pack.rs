@@ -1,9 +1,9 @@
 //! Turning a document's pixels into the file's.
 
-use super::model::CLEAR_INDEX;
 use crate::bytes::{Bytes, deflate};
 use crate::document::{Bitmap, ColorMode, Document};
 use crate::error::Result;
+use crate::formats::pixquare::model::CLEAR_INDEX;
 use crate::pixels::Rgba;
 use crate::pixels::premultiplied::Premultiplied;
 
