@@ -1,5 +1,165 @@
-//! OpenRaster.
+//! OpenRaster `.ora`, the layered still image of Krita and MyPaint.
+//!
+//! Elements, attributes and archive entries that are not understood are written back as they were.
+//!
+//! ```
+//! use std::time::Duration;
+//!
+//! use pixferry::document::{Document, Layer};
+//! use pixferry::formats::openraster;
+//! use pixferry::{Limits, Size, Sprite};
+//!
+//! # let folder = tempfile::tempdir()?;
+//! # let path = folder.path().join("sketch.ora");
+//! let mut sketch = Document::new(Size::new(64, 48), [Duration::from_millis(100)]);
+//! sketch.layers.push(Layer::group("Figure", vec![Layer::new("Ink")]));
+//! sketch.save(&path)?;
+//!
+//! let file = openraster::read(&std::fs::read(&path)?, &Limits::default())?;
+//! assert_eq!(file.outline().layers[0].children[0].name, "Ink");
+//! assert!(openraster::write(&file)?.starts_with(b"PK"));
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
 
-use super::Codec;
+mod container;
+mod from_document;
+mod operation;
+mod render;
+mod stack;
+#[cfg(test)]
+mod tests;
+mod to_document;
+mod xml;
 
-pub(super) const CODEC: Codec = Codec { decoder: None, encoder: None };
+use std::sync::Arc;
+
+use render::Painter;
+use stack::Scene;
+use xml::Element;
+
+use super::format::Format;
+use super::{Codec, Decoder, Dump, Encoder, Input, Native, Target, Written};
+use crate::bytes::zip::Archive;
+use crate::document::Document;
+use crate::document::loss::Losses;
+use crate::document::sprite::{Outline, Sprite, Visibility};
+use crate::error::{Error, Location, Result};
+use crate::limits::{Budget, Limits};
+use crate::pixels::{self, Image, Size};
+use crate::text::quoted;
+
+pub(super) const CODEC: Codec = Codec {
+    decoder: Some(Decoder {
+        detect: container::detect,
+        read: |input| Ok(Arc::new(container::read(input)?)),
+    }),
+    encoder: Some(Encoder::Project {
+        holds: &from_document::HOLDS,
+        write: |document, _, losses| from_document::write(document, losses).map(Written::from),
+    }),
+};
+
+/// An OpenRaster file, with its layers still packed.
+#[derive(Debug)]
+pub struct File {
+    archive: Archive,
+    /// The root of `stack.xml`.
+    image: Element,
+    scene: Scene,
+    outline: Outline,
+    budget: Budget,
+}
+
+/// Reads a file. Damage inside a layer's PNG shows only when it is drawn.
+pub fn read(bytes: &[u8], limits: &Limits) -> Result<File> {
+    container::read(&Input::from_slice(bytes, limits)).map_err(blame)
+}
+
+/// Writes a file with the content that it was read with, and with the previews if it lacked them.
+pub fn write(file: &File) -> Result<Vec<u8>> {
+    container::rewrite(file).map_err(blame)
+}
+
+fn blame(error: Error) -> Error {
+    error.in_format(Format::OpenRaster.title())
+}
+
+impl File {
+    fn unpack(&self, name: &str) -> Result<Vec<u8>> {
+        self.archive.entry(name)?.unpack(&self.budget)
+    }
+
+    fn decode(&self, name: &str) -> Result<Image> {
+        pixels::png::decode(&self.unpack(name)?, &self.budget)
+            .map_err(|error| error.at(Location::Entry(name.into())))
+    }
+
+    fn png_size(&self, name: &str) -> Result<Size> {
+        /// The signature and the header chunk.
+        const HEAD_LEN: usize = 33;
+        let bytes = self.archive.entry(name)?.head(HEAD_LEN)?;
+        png::Decoder::new(std::io::Cursor::new(&bytes))
+            .read_header_info()
+            .map_err(|fault| Error::malformed(format!("the PNG is damaged: {fault}")))
+            .and_then(|info| {
+                self.budget.check_canvas(info.width, info.height)?;
+                Ok(Size::new(info.width, info.height))
+            })
+            .map_err(|error| error.at(Location::Entry(name.into())))
+    }
+}
+
+impl Sprite for File {
+    fn outline(&self) -> &Outline {
+        &self.outline
+    }
+
+    fn draw_with(&self, frame: usize, layers: &Visibility) -> Result<Image> {
+        self.outline.check_frame(frame)?;
+        Painter::new(&self.scene, layers, &|source| self.decode(source), &self.budget).picture()
+    }
+}
+
+impl Native for File {
+    fn to_document(self: Arc<Self>, layers: &Visibility, losses: &mut Losses) -> Result<Document> {
+        to_document::to_document(self, layers, losses)
+    }
+
+    fn transcribe(
+        &self,
+        target: &Target,
+        _: Option<usize>,
+        _: &mut Losses,
+    ) -> Result<Option<Written>> {
+        match target.format {
+            Format::OpenRaster => Ok(Some(write(self)?.into())),
+            _ => Ok(None),
+        }
+    }
+
+    fn dump(&self, dump: &mut Dump) -> Result<()> {
+        self.image.dump(dump)?;
+        let sources = stack::sources(&self.scene.root);
+        let mut names: Vec<String> = container::other_entries(&self.archive).collect();
+        names.sort();
+        for name in names {
+            if sources.contains(name.as_str()) {
+                let image = self.decode(&name)?;
+                dump.data(&format!("pixels {} {}", quoted(&name), image.size()), image.as_bytes());
+            } else {
+                dump.data(&format!("entry {}", quoted(&name)), &self.unpack(&name)?);
+            }
+        }
+        Ok(())
+    }
+
+    fn verify(&self) -> Result<()> {
+        let sources = stack::sources(&self.scene.root);
+        container::other_entries(&self.archive).try_for_each(|name| {
+            match sources.contains(name.as_str()) {
+                true => self.decode(&name).map(drop),
+                false => self.unpack(&name).map(drop),
+            }
+        })
+    }
+}
