@@ -12,7 +12,7 @@ use super::model::{Library, Scene};
 use super::provenance::Provenance;
 use super::read;
 use super::render::{Picture, Style};
-use super::timeline::{Timeline, duration};
+use super::timeline::Timeline;
 use super::{
     Link, Object, ObjectId, Options, Pose, Quad, Texture, TextureId, dump, to_document, write,
 };
@@ -29,7 +29,8 @@ use crate::text::quoted;
 /// A QUAD file with its textures.
 ///
 /// As a [`Sprite`] it has a frame for each tick of one pass of [its object](Self::object). If that
-/// cannot be played, as with an attach cycle, the outline has a warning and drawing gives the error.
+/// cannot be played, as with an attach cycle, the outline has a warning and no frames, and drawing
+/// gives the error.
 pub struct File {
     pub(super) content: Arc<Content>,
     /// Worked out when first needed, since it takes evaluating every tick. An `Err` holds the outline
@@ -38,11 +39,12 @@ pub struct File {
 }
 
 /// What all cuts of a file share.
+#[derive(Clone)]
 pub(super) struct Content {
-    pub library: Library,
-    pub graph: Graph,
-    pub provenance: Provenance,
-    pub layers: Layers,
+    pub library: Arc<Library>,
+    pub graph: Arc<Graph>,
+    pub provenance: Arc<Provenance>,
+    pub layers: Arc<Layers>,
     pub options: Options,
     pub budget: Budget,
 }
@@ -56,13 +58,23 @@ impl File {
         let library = read::library(input)?;
         let provenance = Provenance::of(library.main());
         let content = Content {
-            graph: Graph::new(&library),
-            layers: Layers::new(&provenance.layers, options.hitboxes),
+            graph: Graph::new(&library).into(),
+            layers: Layers::new(&provenance.layers, options.hitboxes).into(),
             budget: input.budget().clone(),
-            library,
-            provenance,
+            library: library.into(),
+            provenance: provenance.into(),
             options,
         };
+        Self::new(content)
+    }
+
+    pub(super) fn with_object(&self, object: Option<ObjectId>) -> Result<Self> {
+        let mut content = Content::clone(&self.content);
+        content.options.object = object;
+        Self::new(content)
+    }
+
+    fn new(content: Content) -> Result<Self> {
         content.options.object.map_or(Ok(()), |object| content.check_exists(object))?;
         Ok(Self { content: Arc::new(content), timeline: OnceLock::new() })
     }
@@ -129,7 +141,7 @@ impl File {
     fn timeline_or_stand_in(&self) -> &Result<Timeline, Box<Outline>> {
         self.timeline.get_or_init(|| {
             Timeline::new(&self.content, Cut::EveryTick, None).map_err(|error| {
-                let mut outline = self.content.outline(Size::new(1, 1), vec![duration(1)]);
+                let mut outline = self.content.outline(Size::default(), Vec::new());
                 outline.warnings.push(Warning::undrawn(Place::Sprite, error.to_string()));
                 Box::new(outline)
             })
@@ -232,12 +244,13 @@ impl Native for File {
     fn transcribe(
         &self,
         target: &Target,
-        _frame: Option<usize>,
+        frame: Option<usize>,
         losses: &mut Losses,
     ) -> Result<Option<Written>> {
         let is_quad = matches!(target.format, Format::Quad | Format::QuadBundle);
         if !is_quad || self.content.options != Options::default() {
-            return Ok(None);
+            // The whole of an object that cannot be played is refused here, with the reason.
+            return if frame.is_none() { self.timeline().map(|_| None) } else { Ok(None) };
         }
         let source = self.content.library.main();
         if target.format == Format::Quad {
@@ -254,6 +267,7 @@ impl Native for File {
     }
 
     fn verify(&self) -> Result<()> {
+        self.timeline()?;
         let content = &self.content;
         content.scene().objects.keys().try_for_each(|&id| content.check(id).map(drop))?;
         let mut textures =

@@ -63,8 +63,9 @@ pub use pose::{Hitbox, Pose, Quad, TextureArea};
 pub use texture::{Texture, TextureId};
 
 use super::format::Format;
+use super::project::Project;
 use super::{Codec, Decoder, Encoder, Input, Native};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::limits::Limits;
 
 const TICKS_PER_SECOND: u32 = 60;
@@ -91,6 +92,16 @@ fn open(input: &Input) -> Result<Arc<dyn Native>> {
 pub fn read(bytes: &[u8], limits: &Limits) -> Result<File> {
     File::open(&Input::from_slice(bytes, limits))
         .map_err(|error| error.in_format(Format::Quad.title()))
+}
+
+/// An opened QUAD file showing another object, or for `None` its default one. Nothing is read again.
+pub fn with_object(project: &Project, object: Option<ObjectId>) -> Result<Project> {
+    let file = project.native::<File>().ok_or_else(|| Error::request("not a QUAD file"));
+    let file =
+        file.and_then(|file| file.with_object(object)).map_err(|error| project.blame(error))?;
+    let mut other = project.clone();
+    other.native = Arc::new(file);
+    Ok(other)
 }
 
 /// Writes a file as version 0.6: as a bundle if it was read from one, else as JSON alone.

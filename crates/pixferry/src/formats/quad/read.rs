@@ -70,9 +70,7 @@ fn untextured(bytes: &[u8], stem: &str, budget: &Budget) -> Result<Source> {
     let mut json = json::parse(bytes, budget)?;
     let is_version_one = version_one::is_version_one(&json);
     if is_version_one {
-        // The terse lists of 0.1 grow into objects.
-        budget.check_memory(bytes.len() as u64 * 4 * json::BYTES_PER_VALUE)?;
-        version_one::restate(&mut json);
+        version_one::restate(&mut json, budget)?;
     }
     json::lower_keys(&mut json);
     let kinds = ObjectKind::ALL.map(ObjectKind::name);

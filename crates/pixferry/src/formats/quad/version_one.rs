@@ -2,8 +2,10 @@
 
 use serde_json::{Value, json};
 
-use super::json::{Map, index, list};
+use super::json::{BYTES_PER_VALUE, Map, index, list};
 use super::parse::color;
+use crate::error::Result;
+use crate::limits::Budget;
 use crate::pixels::Rgba;
 
 /// The old name of each blend, and its functions. `NONE` overwrites, and so needs no blend.
@@ -21,8 +23,11 @@ pub(super) fn is_version_one(json: &Map) -> bool {
 }
 
 /// Frames become keyframes of the same ids. An animation becomes a skeleton with a bone for each track.
-pub(super) fn restate(json: &mut Map) {
+pub(super) fn restate(json: &mut Map, budget: &Budget) -> Result<()> {
+    // Each terse item of 0.1 grows into an object.
+    let grow = |items: usize| budget.keep(items as u64 * 16 * BYTES_PER_VALUE);
     let frames = take(json, "frame");
+    grow(list(Some(&frames)).iter().map(|frame| 1 + list(Some(frame)).len()).sum())?;
     json.insert("keyframe".into(), into_list(frames).into_iter().map(keyframe).collect());
     let blends = BLENDS.map(|(name, mode)| json!({"name": name, "mode_rgb": mode}));
     json.insert("blend".into(), blends.into_iter().collect());
@@ -35,6 +40,7 @@ pub(super) fn restate(json: &mut Map) {
     let (mut animations, mut skeletons) = (Vec::new(), Vec::new());
     for (name, tracks) in named {
         let tracks = into_list(tracks);
+        grow(1 + tracks.iter().map(|track| 1 + durations(track).count()).sum::<usize>())?;
         let ticks = tracks.iter().map(|track| durations(track).sum()).max().unwrap_or(0);
         let ids = animations.len()..animations.len() + tracks.len();
         let bones: Value =
@@ -44,6 +50,7 @@ pub(super) fn restate(json: &mut Map) {
     }
     json.insert("animation".into(), animations.into());
     json.insert("skeleton".into(), skeletons.into());
+    Ok(())
 }
 
 fn keyframe(frame: Value) -> Value {

@@ -1,0 +1,114 @@
+//! QUAD through the command line.
+
+#![cfg(test)]
+
+use std::fs;
+use std::process::{Command, Output};
+
+use pixferry::{Image, Rgba, Size, Sprite};
+use serde_json::{Value, json};
+use tempfile::TempDir;
+
+/// A folder that holds `hero.quad`, whose one texture is missing.
+fn folder() -> TempDir {
+    let hero = json!({
+        "keyframe": [{"layer": [
+            {"dstquad": [0, 0, 1, 0, 1, 1, 0, 1], "colorize": "hair", "fogquad": "#ffffff80", "blend_id": 0},
+            {"dstquad": [1, 0, 2, 0, 2, 1, 1, 1], "attribute": "hat", "srcquad": [0, 0, 2, 0, 2, 2, 0, 2], "tex_id": 1},
+        ]}],
+        "blend": [{"mode_rgb": ["FUNC_ADD", "SRC_ALPHA", "ZERO"], "mode_alpha": ["FUNC_ADD", "ONE", "ZERO"]}],
+        "animation": [{"name": "idle", "timeline": [{"time": 3, "attach": {"type": "keyframe", "id": 0}}], "loop_id": 0}],
+        "link": [{"list": 0, "id": 2}],
+    });
+    let folder = tempfile::tempdir().unwrap();
+    fs::write(folder.path().join("hero.quad"), hero.to_string()).unwrap();
+    folder
+}
+
+fn run(folder: &TempDir, line: &str, code: i32) -> Output {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_pixferry"));
+    let output = command.args(line.split(' ')).current_dir(folder).output().unwrap();
+    assert_eq!(
+        output.status.code(),
+        Some(code),
+        "{line}: {}",
+        String::from_utf8_lossy(&output.stderr)
+    );
+    output
+}
+
+fn drawn(flags: &str) -> Image {
+    let folder = folder();
+    run(&folder, &format!("convert hero.quad out.png {flags}"), 0);
+    pixferry::open(folder.path().join("out.png")).unwrap().draw(0).unwrap()
+}
+
+#[test]
+fn info_lists_what_can_be_chosen() {
+    let folder = folder();
+    let info: Value =
+        serde_json::from_slice(&run(&folder, "info hero.quad --json", 0).stdout).unwrap();
+    let idle =
+        json!({"object": "animation:0", "type": "animation", "id": 0, "name": "idle", "length": 3});
+    assert_eq!((&info["objects"][0], &info["objects"][1]["name"]), (&idle, &json!("keyframe 0")));
+    assert_eq!((&info["attributes"], &info["colorize"]), (&json!(["hat"]), &json!(["hair"])));
+    assert_eq!(info["links"], json!([{"id": 0, "file": 2}]));
+    let text = String::from_utf8(run(&folder, "info hero.quad", 0).stdout).unwrap();
+    assert!(
+        text.contains("animation:0  idle  (3 ticks, shown)")
+            && text.contains("hero.1.png  (missing)")
+    );
+}
+
+#[test]
+fn flags_change_the_picture() {
+    let flags = "--frame 100 --attribute-off hat --colorize hair=#ff0000";
+    assert_eq!(drawn(flags).pixels(), [Rgba::new(255, 0, 0, 128), Rgba::CLEAR]);
+    assert_eq!(drawn(&format!("{flags} --raw-canvas")).pixels()[0], Rgba::new(128, 0, 0, 128));
+    assert_eq!(
+        drawn("--object keyframe:0 --zoom 2.5 --filter nearest --antialias").size(),
+        Size::new(5, 3)
+    );
+    assert_eq!(drawn("--frame 0 --canvas 4x2").pixel(3, 1), Some(Rgba::opaque(255, 255, 255)));
+}
+
+#[test]
+fn all_objects_get_a_file_each() {
+    let folder = folder();
+    run(&folder, "convert hero.quad {object}.png --object all --frame 0", 0);
+    run(&folder, "convert hero.quad only.png --object keyframe:all", 0);
+    for name in ["animation-0.png", "keyframe-0.png", "only_keyframe-0.png"] {
+        assert!(folder.path().join(name).is_file(), "{name}");
+    }
+}
+
+#[test]
+fn mistakes_are_explained() {
+    let folder = folder();
+    for (flags, explanation) in [
+        ("--object animation:4", "the only animation is animation:0"),
+        ("--object skeleton:all", "the file has no skeleton"),
+        ("--object idle", "such as animation:0"),
+        ("--canvas 0x4", "such as 320x240"),
+        ("--zoom 0", "above 0"),
+        ("--link absent.quad", "absent.quad"),
+    ] {
+        let message = run(&folder, &format!("convert hero.quad out.png {flags}"), 2).stderr;
+        assert!(String::from_utf8(message).unwrap().contains(explanation), "{flags}");
+    }
+}
+
+#[test]
+fn a_file_with_a_cycle_can_be_listed_and_rewritten_but_not_drawn() {
+    let folder = folder();
+    fs::write(folder.path().join("loop.quad"), r#"{"slot": [[{"type": "slot", "id": 0}]]}"#)
+        .unwrap();
+    run(&folder, "info loop.quad", 0);
+    run(&folder, "convert loop.quad copy.zip", 0);
+    for line in ["convert loop.quad out.png", "convert loop.quad out.zip --zoom 2"] {
+        assert!(
+            String::from_utf8(run(&folder, line, 2).stderr).unwrap().contains("attach cycle"),
+            "{line}"
+        );
+    }
+}
