@@ -73,7 +73,7 @@ impl Run {
         let mut count = 0;
         for (input, project) in projects.iter().enumerate() {
             let clips = project.clips(selection, Cut::Project)?;
-            report_undrawn(project, projects.len() > 1, losses);
+            report_undrawn(&clips[0], projects.len() > 1, losses);
             for clip in clips {
                 let frames = count..count + clip.outline().frame_count();
                 count = frames.end;
@@ -95,11 +95,13 @@ impl Run {
 }
 
 /// A loss has no field for its file, so among several inputs the message names it.
-fn report_undrawn(project: &Project, is_one_of_several: bool, losses: &mut Losses) {
-    let file = project.path().filter(|_| is_one_of_several);
+fn report_undrawn(clip: &Clip, is_one_of_several: bool, losses: &mut Losses) {
+    let file = clip.project().path().filter(|_| is_one_of_several);
     let suffix = file.map(|path| format!(" (in {})", path.display())).unwrap_or_default();
-    for warning in project.outline().warnings.iter().filter(|warning| warning.affects_picture) {
-        losses.dropped(warning.place.clone(), format!("{}{suffix}", warning.message));
+    let mut undrawn = Losses::default();
+    clip.report_undrawn(&mut undrawn);
+    for loss in undrawn.into_vec() {
+        losses.dropped(loss.place, loss.message + &suffix);
     }
 }
 

@@ -5,7 +5,7 @@ use crate::document::{Direction, Tag};
 use crate::error::Result;
 
 /// Roughly the most that one step of an animation takes in any preset's data while it is made.
-const BYTES_PER_STEP: u64 = 512;
+const BYTES_PER_STEP: u64 = 1024;
 
 /// A tag as a list of frames that is played forwards.
 pub(super) struct Playback<'a> {

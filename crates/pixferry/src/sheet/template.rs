@@ -20,11 +20,12 @@ enum Piece {
     Number { counter: Counter, from: usize, digits: usize },
 }
 
+/// What a frame is counted within.
 #[derive(Debug, Clone, Copy, PartialEq)]
 enum Counter {
-    InRun,
-    InTag,
-    InSheet,
+    Run,
+    Tag,
+    Sheet,
 }
 
 /// What is being named.
@@ -71,9 +72,9 @@ impl Template {
                 Piece::Tag => name += tag().map_or("", |tag| &tag.name),
                 Piece::Number { counter, from, digits } => {
                     let number = match counter {
-                        Counter::InRun => frame,
-                        Counter::InTag => frame - tag().map_or(0, |tag| tag.first),
-                        Counter::InSheet => run.frames.start + frame,
+                        Counter::Run => frame,
+                        Counter::Tag => frame - tag().map_or(0, |tag| tag.first),
+                        Counter::Sheet => run.frames.start + frame,
                     };
                     name += &format!("{:0digits$}", number.saturating_add(from));
                 }
@@ -91,9 +92,9 @@ fn field(word: &str) -> Option<Piece> {
         ("extension", "") => return Some(Piece::Extension),
         ("layer", "") => return Some(Piece::Layer),
         ("tag", "") => return Some(Piece::Tag),
-        ("frame", _) => Counter::InRun,
-        ("tagframe", _) => Counter::InTag,
-        ("index", _) => Counter::InSheet,
+        ("frame", _) => Counter::Run,
+        ("tagframe", _) => Counter::Tag,
+        ("index", _) => Counter::Sheet,
         _ => return None,
     };
     let (from, digits) = match format.strip_prefix(':') {

@@ -3,6 +3,8 @@
 //! Godot reads JSON's strings, lists and dictionaries as its own, so names are escaped as JSON, and
 //! what the class has no field for goes into the resource's metadata as JSON.
 
+use std::iter::repeat_n;
+
 use foldhash::HashMap;
 use serde_json::Value;
 
@@ -46,9 +48,11 @@ pub(super) fn write(atlas: &Atlas, version: Version, losses: &mut Losses) -> Res
     let mut frames_by_animation = Object::new();
     let mut listed = 0;
     for playback in atlas.playbacks(&tags, Repeats::OnceOrForEver)? {
-        let (steps, unit) = timed_steps(&playback, atlas, version, losses);
-        listed += steps.len() as u64;
+        let (listings, unit) = timing(&playback, atlas, version, losses);
+        listed += listings.iter().map(|&times| times as u64).sum::<u64>();
         atlas.check_steps(listed)?;
+        let held = playback.steps.iter().zip(listings);
+        let steps: Vec<usize> = held.flat_map(|(&frame, times)| repeat_n(frame, times)).collect();
         animations.push(resource.animation(&playback, &steps, unit));
         frames_by_animation.insert(playback.name.into(), steps.into());
     }
@@ -67,8 +71,8 @@ fn report_untagged(atlas: &Atlas, tags: &[Tag], losses: &mut Losses) {
     }
 }
 
-/// The frames to list, and the milliseconds that the animation's speed stands for.
-fn timed_steps(
+/// How often to list each step, and the milliseconds that the animation's speed stands for.
+fn timing(
     playback: &Playback,
     atlas: &Atlas,
     version: Version,
@@ -77,7 +81,7 @@ fn timed_steps(
     let durations: Vec<f64> = playback.steps.iter().map(|&n| atlas.milliseconds(n)).collect();
     let shortest = durations.iter().copied().fold(f64::INFINITY, f64::min);
     if version == Version::Four {
-        return (playback.steps.clone(), shortest);
+        return (vec![1; durations.len()], shortest);
     }
     let (unit, error) = common_unit(&durations, shortest);
     if error > NOTICEABLE {
@@ -86,10 +90,7 @@ fn timed_steps(
         );
         losses.approximated(Place::Tag(playback.name.into()), message);
     }
-    let held = playback.steps.iter().zip(durations);
-    let steps =
-        held.flat_map(|(&n, duration)| std::iter::repeat_n(n, units(duration, unit) as usize));
-    (steps.collect(), unit)
+    (durations.iter().map(|&duration| units(duration, unit) as usize).collect(), unit)
 }
 
 fn units(duration: f64, unit: f64) -> f64 {
