@@ -7,7 +7,7 @@ use std::process::{Command, Output};
 use std::time::Duration;
 
 use pixferry::document::{Cel, Document, Layer, Tag};
-use pixferry::{Image, Point, Rgba, Size, Sprite};
+use pixferry::{Image, Point, Rgba, Size};
 use serde_json::{Value, json};
 use tempfile::TempDir;
 
@@ -58,8 +58,11 @@ impl Game {
         fs::read(self.0.path().join(name)).ok().map(|bytes| String::from_utf8_lossy(&bytes).into())
     }
 
+    /// From the PNG's header.
     fn size_of(&self, name: &str) -> Size {
-        pixferry::open(self.0.path().join(name)).unwrap().outline().size
+        let png = fs::read(self.0.path().join(name)).unwrap();
+        let side = |at: usize| u32::from_be_bytes(png[at..at + 4].try_into().unwrap());
+        Size::new(side(16), side(20))
     }
 }
 

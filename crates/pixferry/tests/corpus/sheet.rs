@@ -4,10 +4,9 @@ use std::fs;
 use std::path::Path;
 
 use pixferry::sheet::{Layout, Options, Preset, sheet};
-use pixferry::{OpenOptions, Project, Sprite};
 use serde_json::{Value, json};
 
-use crate::case::{Case, Outcome, same, trials_where};
+use crate::case::{Case, Outcome, load_png, same, trials_where};
 
 pub fn trials() -> Vec<libtest_mimic::Trial> {
     trials_where("aseprite", "sheet", 6, |case| case.json["sheet_json"].is_string(), check)
@@ -22,8 +21,9 @@ fn check(case: &Case) -> Outcome {
     // As text, so that the order of keys counts too.
     same("frames", ours["frames"].to_string(), theirs["frames"].to_string())?;
     same("meta", comparable(&ours, &theirs)?, comparable(&theirs, &theirs)?)?;
-    let page = Project::from_bytes(made.outputs[0].bytes.clone(), &OpenOptions::default())?;
-    case.check_image(&page.draw(0)?, &json!({ "png": case.json["sheet_png"] }))
+    let page = tempfile::NamedTempFile::new()?;
+    fs::write(&page, &made.outputs[0].bytes)?;
+    case.check_image(&load_png(page.path())?, &json!({ "png": case.json["sheet_png"] }))
 }
 
 /// The options that the editor's export shows it was made with.
