@@ -125,9 +125,6 @@ mod c {
     use crate::error::{Error, Result};
     use crate::limits::try_zeroed;
 
-    /// zlib-rs copies long runs faster, so it takes the streams that are packed tighter than this.
-    const FLAT_RATIO: usize = 100;
-
     thread_local! {
         static DECOMPRESSOR: RefCell<Decompressor> = RefCell::new(Decompressor::new());
         static COMPRESSORS: RefCell<[Option<Compressor>; 10]> = RefCell::default();
@@ -135,9 +132,8 @@ mod c {
 
     /// Succeeds only on a stream of exactly the right length. The rest get the tolerant decoder.
     pub fn inflate_into(packed: &[u8], out: &mut [u8]) -> bool {
-        out.len() / FLAT_RATIO < packed.len()
-            && DECOMPRESSOR.with_borrow_mut(|decoder| decoder.deflate_decompress(packed, out))
-                == Ok(out.len())
+        DECOMPRESSOR.with_borrow_mut(|decoder| decoder.deflate_decompress(packed, out))
+            == Ok(out.len())
     }
 
     pub fn zlib(data: &[u8], level: u8) -> Result<Vec<u8>> {

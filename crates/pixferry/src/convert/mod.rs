@@ -183,7 +183,10 @@ fn make(project: &Project, plan: &Plan, job: &Job, options: &Options) -> Result<
             clip.report_undrawn(&mut losses);
             write(&export::reel(&clip), &target, &mut losses)?
         }
-        Encoder::Palette(write) => write(&export::palette(&clip)?, &target, &mut losses)?,
+        Encoder::Palette(write) => {
+            project.native.report_unpictured(&mut losses);
+            write(&export::palette(&clip)?, &target, &mut losses)?
+        }
         Encoder::Transcribed(sources) => {
             return Err(project.blame(Error::request(format!(
                 "{} can be written only from {sources}",
