@@ -2,8 +2,6 @@
 
 use std::time::Duration;
 
-use gif::streaming_decoder::FrameDecoder;
-
 use super::*;
 use crate::bytes::{Bytes, Reader};
 use crate::document::CelImage;
@@ -12,6 +10,9 @@ use crate::error::{Error, Result};
 use crate::formats::images::patch::{Blend, Disposal, Film, Patch};
 use crate::limits::Budget;
 use crate::pixels::{Image, Point, Rgba, Size};
+
+/// The first row of each pass of an interlaced frame, and the step to its next.
+const PASSES: [(u32, usize); 4] = [(0, 8), (4, 8), (2, 4), (1, 2)];
 
 /// A code takes more than a byte when it stands for this many pixels, and none stands for more.
 const MOST_PIXELS_PER_BYTE: u64 = 4096;
@@ -169,22 +170,10 @@ struct Packed {
 impl Packed {
     fn unpack(&self, budget: &Budget) -> Result<Image> {
         let mut indices = Image::<u8>::blank(self.size, budget)?;
-        let mut data = vec![self.code_size];
-        blocks(&self.chain).for_each(|block| data.extend_from_slice(block));
-        let frame = gif::Frame {
-            width: self.size.width as u16,
-            height: self.size.height as u16,
-            interlaced: self.interlaced,
-            buffer: data.into(),
-            ..gif::Frame::default()
-        };
-        if self.size.area() > 0 {
-            FrameDecoder::new(gif::DecodeOptions::new())
-                .decode_lzw_encoded_frame_into_buffer(&frame, indices.pixels_mut())
-                .map_err(|fault| {
-                    Error::malformed(format!("image data is damaged: {fault}"))
-                        .at_offset(self.offset)
-                })?;
+        lzw::expand(blocks(&self.chain).flatten(), self.code_size, indices.pixels_mut())
+            .map_err(|error| error.at_offset(self.offset))?;
+        if self.interlaced {
+            indices = deinterlaced(&indices, budget)?;
         }
         // An index beyond the table shows as black.
         let mut colors = [Rgba::opaque(0, 0, 0); 256];
@@ -196,4 +185,11 @@ impl Packed {
         }
         indices.map(budget, |index| colors[usize::from(index)])
     }
+}
+
+fn deinterlaced(stored: &Image<u8>, budget: &Budget) -> Result<Image<u8>> {
+    let mut image = Image::blank(stored.size(), budget)?;
+    let order = PASSES.into_iter().flat_map(|(first, step)| (first..stored.height()).step_by(step));
+    order.zip(stored.rows()).for_each(|(y, row)| image.row_mut(y).copy_from_slice(row));
+    Ok(image)
 }
