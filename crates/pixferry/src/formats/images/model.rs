@@ -15,7 +15,7 @@ use crate::error::{Error, Result};
 use crate::formats::{Dump, Native};
 use crate::limits::Budget;
 use crate::parallel;
-use crate::pixels::{ColorTable, Image};
+use crate::pixels::{ColorTable, Image, Rgba};
 use crate::text::quoted;
 
 const LAYER: LayerId = LayerId(0);
@@ -59,7 +59,7 @@ impl File {
     fn survey(&self) -> Result<(Vec<usize>, bool)> {
         let mut palette = ColorTable::default();
         palette.extend_within(&self.outline.palette, usize::MAX);
-        palette.insert(crate::Rgba::CLEAR);
+        palette.insert(Rgba::CLEAR);
         let examine = |frame| {
             let mut image = self.player.draw(frame)?;
             image.clear_unseen();

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, VecDeque};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use super::patch::{Blend, Disposal, Patch};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::limits::Budget;
 use crate::pixels::{BlendMode, Image, Point, Rect, Rgba, Size, straight};
 
@@ -115,7 +115,7 @@ impl Player {
         Ok(beneath)
     }
 
-    fn blame(&self, error: crate::Error, frame: usize) -> crate::Error {
+    fn blame(&self, error: Error, frame: usize) -> Error {
         if self.patches.len() > 1 { error.within(format_args!("frame {frame}")) } else { error }
     }
 

@@ -51,11 +51,10 @@ pub(super) fn read(input: &Input, read: Read) -> Result<Film> {
     })?;
     let mut film = Film { plays: 0, ..read(&input.bytes()?, budget)? };
     let mut expected = first.number.saturating_add(1);
+    let mut gaps = Vec::new();
     for (number, path) in followers(path, &first)? {
         if number != expected {
-            let name = first.name_of(expected);
-            input.note_consulted(&path.with_file_name(&name));
-            film.warnings.push(Warning::new(Place::Frames, format!("the sequence lacks {name}")));
+            gaps.push(first.name_of(expected));
         }
         expected = number.saturating_add(1);
         let bytes = input.read_other(&path)?;
@@ -64,7 +63,14 @@ pub(super) fn read(input: &Input, read: Read) -> Result<Film> {
         append(&mut film, next, &path);
         budget.check_frames(film.patches.len() as u64)?;
     }
-    input.note_consulted(&path.with_file_name(first.name_of(expected)));
+    if let Some(name) = gaps.first() {
+        let others = if gaps.len() > 1 { " and others" } else { "" };
+        film.warnings
+            .push(Warning::new(Place::Frames, format!("the sequence lacks {name}{others}")));
+    }
+    for absent in gaps.into_iter().chain([first.name_of(expected)]) {
+        input.note_consulted(&path.with_file_name(absent));
+    }
     Ok(film)
 }
 

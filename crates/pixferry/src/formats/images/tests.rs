@@ -340,7 +340,7 @@ fn use_fully(project: Result<Project>) -> Result<()> {
     let project = project?;
     project.check()?;
     project.dump()?;
-    convert(&project, "a.gif", &crate::convert::Options::default())?.outputs.clear();
+    drop(convert(&project, "a.gif", &crate::convert::Options::default())?);
     project.to_document().map(drop)
 }
 

@@ -6,8 +6,8 @@ use crate::limits::try_zeroed;
 use crate::pixels::simd::vectorised;
 use crate::pixels::{Image, Rgba, Size};
 
-const INDEXED_LEVEL: u8 = 6;
-const COLOR_LEVEL: u8 = 6;
+/// Higher levels take up to three times as long, for a few percent.
+const LEVEL: u8 = 6;
 
 /// A row shorter than this is cheaper as a copy of the one above than as a run of zeros.
 const LONG_ROW: usize = 128;
@@ -37,7 +37,7 @@ pub(crate) fn pack_indices(
     };
     let row_len = (width * usize::from(depth)).div_ceil(8);
     let lines = unfiltered(indices, width, row_len, |row, line| pack(row, numbers, line))?;
-    deflate::zlib(&lines, INDEXED_LEVEL)
+    deflate::zlib(&lines, LEVEL)
 }
 
 fn pack_row<const PER_BYTE: usize>(row: &[u8], numbers: &[u8; 256], line: &mut [u8]) {
@@ -61,7 +61,7 @@ pub(crate) fn pack_colors<const CHANNELS: usize>(image: &Image) -> Result<Vec<u8
         let (pixels, width) = (image.as_bytes(), image.width() as usize);
         unfiltered(pixels, width * 4, width * CHANNELS, copy_channels::<CHANNELS>)?
     };
-    deflate::zlib(&lines, COLOR_LEVEL)
+    deflate::zlib(&lines, LEVEL)
 }
 
 fn copy_channels<const CHANNELS: usize>(row: &[u8], line: &mut [u8]) {

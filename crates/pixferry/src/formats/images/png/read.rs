@@ -10,7 +10,7 @@ use crate::error::{Error, Result};
 use crate::formats::Input;
 use crate::formats::images::patch::{Blend, Disposal, Film, Patch};
 use crate::formats::images::timing;
-use crate::limits::Budget;
+use crate::limits::{Budget, Limits};
 use crate::pixels::png::{self, SIGNATURE};
 use crate::pixels::{Point, Rect, Rgba, Size};
 
@@ -18,6 +18,9 @@ const INDEXED_COLOR_TYPE: u8 = 3;
 
 /// What a denominator of 0 stands for.
 const DEFAULT_DENOMINATOR: u16 = 100;
+
+/// Real colour profiles are far smaller.
+const LARGEST_PROFILE: u64 = 16 << 20;
 
 /// No real file has nearly this many chunks before its pixels.
 const MOST_CHUNKS_SCANNED: usize = 1024;
@@ -160,7 +163,9 @@ impl Parts {
     /// The picture does not depend on the profile, so damage to it is only a warning.
     fn add_profile(&mut self, body: &[u8], budget: &Budget) {
         let after_name = body.splitn(2, |&byte| byte == 0).nth(1).unwrap_or_default();
-        let profile = deflate::inflate_zlib(after_name.get(1..).unwrap_or_default(), budget);
+        let memory = budget.limits().memory.min(LARGEST_PROFILE);
+        let allowance = Budget::new(&Limits { memory, ..Limits::default() });
+        let profile = deflate::inflate_zlib(after_name.get(1..).unwrap_or_default(), &allowance);
         self.film.color_profile = Some(profile.map(Bytes::from).unwrap_or_else(|error| {
             let message = format!("colour profile left out: {error}");
             self.film.warnings.push(Warning::new(Place::Sprite, message));

@@ -24,6 +24,10 @@ const GRADIENT_PREDICTOR: u8 = 12;
 /// A predictor holds for a square of this power of two, the largest there is.
 const PREDICTOR_BLOCK_BITS: u32 = 9;
 
+/// About what a byte of indices and a colour cost when they are not part of a repeat.
+const BUNDLE_BITS: i32 = 5;
+const COLOR_BITS: i32 = 9;
+
 /// The green alphabet goes on with the lengths of repeats, and then with the cache's slots.
 const FIRST_LENGTH_SYMBOL: usize = 256;
 const FIRST_CACHE_SYMBOL: usize = FIRST_LENGTH_SYMBOL + 24;
@@ -91,7 +95,7 @@ fn put_indexed(indexed: &Indexed, width: usize, out: &mut BitWriter) {
     };
     let mut bundles = Vec::new();
     indexed.indices.chunks_exact(width).for_each(|row| bundle(row, &numbers, &mut bundles));
-    let repeats = find_repeats(&bundles, width.div_ceil(usize::from(8 / depth)), 5);
+    let repeats = find_repeats(&bundles, width.div_ceil(usize::from(8 / depth)), BUNDLE_BITS);
     Coded { pixels: &bundles, repeats, cache_bits: 0 }.put(Role::Picture, out);
 }
 
@@ -119,7 +123,7 @@ fn put_colors(image: &Image, out: &mut BitWriter) {
         pixels = residues(&pixels, width);
     }
     out.flag(false);
-    let repeats = find_repeats(&pixels, width, 9);
+    let repeats = find_repeats(&pixels, width, COLOR_BITS);
     let cache_bits = pixels.len().ilog2().saturating_sub(3).clamp(6, 10);
     Coded { pixels: &pixels, repeats, cache_bits }.put(Role::Picture, out);
 }

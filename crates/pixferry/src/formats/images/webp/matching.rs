@@ -9,13 +9,13 @@ const NEARBY_CODES: usize = 120;
 const FARTHEST: usize = (1 << 20) - NEARBY_CODES;
 
 /// How many earlier places with the same start are tried.
-const CANDIDATES: usize = 16;
+const CANDIDATES: usize = 6;
 /// After a copy this long nothing better is looked for.
 const LONG_ENOUGH: usize = 256;
 /// A copy shorter than this is put off if the next pixel starts a better one.
 const WORTH_WAITING: usize = 32;
 /// Of a long copy only this many pixels at its end are offered to later ones.
-const REMEMBERED_TAIL: usize = 32;
+const REMEMBERED_TAIL: usize = 128;
 
 /// Repeats the `len` pixels that start where `distance_code` says.
 #[derive(Debug, Clone, Copy, Default)]
@@ -26,7 +26,11 @@ pub(super) struct Repeat {
 }
 
 /// The repeats of a picture, in order. A pixel outside them is taken to cost `pixel_bits`.
-pub(super) fn find_repeats<P: Pod>(pixels: &[P], width: usize, pixel_bits: i32) -> Vec<Repeat> {
+pub(super) fn find_repeats<P: Pod + Eq>(
+    pixels: &[P],
+    width: usize,
+    pixel_bits: i32,
+) -> Vec<Repeat> {
     let mut finder = Finder::new(pixels, width, pixel_bits);
     let mut repeats = Vec::new();
     let mut at = 1;
@@ -72,7 +76,7 @@ struct Finder<'a, P> {
     chained: usize,
 }
 
-impl<'a, P: Pod> Finder<'a, P> {
+impl<'a, P: Pod + Eq> Finder<'a, P> {
     /// Two colours or four indices.
     const HASHED_BYTES: usize = if size_of::<P>() == 1 { 4 } else { 8 };
 
@@ -125,9 +129,7 @@ impl<'a, P: Pod> Finder<'a, P> {
     /// Candidates come cheapest first, so only a longer one can be better.
     #[inline(always)]
     fn consider(&self, at: usize, distance: usize, best: &mut Candidate) {
-        let (earlier, here) =
-            (self.pixels.get(at - distance + best.len), self.pixels.get(at + best.len));
-        if here.map(bytemuck::bytes_of) != earlier.map(bytemuck::bytes_of) {
+        if self.pixels.get(at + best.len) != self.pixels.get(at - distance + best.len) {
             return;
         }
         let here = self.bytes_from(at);

@@ -40,9 +40,23 @@ impl PrefixCode {
             out.flag(first > 1);
             out.put(first, if first > 1 { 8 } else { 1 });
             used.iter().skip(1).for_each(|&second| out.put(second, 8));
-        } else {
-            put_lengths(&lengths, out);
+            return Self::canonical(&lengths);
         }
+        let description = Description::new(run_length_steps(&lengths));
+        if let Some((bytes, beyond)) = counts.split_at_checked(256)
+            && beyond.iter().all(|&count| count == 0)
+        {
+            // For a few scattered values, as in a palette, a code costs more to describe than it saves.
+            let plain = Description::new(vec![(8, 0, 0); 256]);
+            let plain_bits = plain.bits() + 8 * bytes.iter().copied().map(u64::from).sum::<u64>();
+            if plain_bits < description.bits() + coded_bits(counts, &lengths) {
+                plain.put(out);
+                return Self {
+                    words: (0..=u8::MAX).map(|n| (n.reverse_bits().into(), 8)).collect(),
+                };
+            }
+        }
+        description.put(out);
         Self::canonical(&lengths)
     }
 
@@ -113,26 +127,61 @@ fn depths(mut weights: Vec<u64>) -> Vec<u8> {
     depths
 }
 
-fn put_lengths(lengths: &[u8], out: &mut BitWriter) {
-    let steps = run_length_steps(lengths);
-    let mut counts = [0; LENGTH_SYMBOLS];
-    steps.iter().for_each(|&(symbol, ..)| counts[usize::from(symbol)] += 1);
-    let own_lengths = code_lengths(&counts, LONGEST_LENGTH_CODE);
-    let last = LENGTH_ORDER.iter().rposition(|&symbol| own_lengths[symbol] > 0);
-    let listed = last.map_or(0, |last| last + 1).max(4);
-    out.put(listed as u32 - 4, 4);
-    LENGTH_ORDER[..listed].iter().for_each(|&symbol| out.put(own_lengths[symbol].into(), 3));
-    // The steps cover the whole alphabet, so their number need not be given.
-    out.flag(false);
-    let code = PrefixCode::canonical(&own_lengths);
-    for (symbol, extra, extra_bits) in steps {
-        code.put(symbol.into(), out);
-        out.put(extra, extra_bits);
+/// The bits that symbols take under a code. A lone symbol takes none.
+fn coded_bits(counts: &[u32], lengths: &[u8]) -> u64 {
+    let used = || counts.iter().zip(lengths).filter(|&(&count, _)| count > 0);
+    let bits = used().map(|(&count, &len)| u64::from(count) * u64::from(len));
+    if used().nth(1).is_some() { bits.sum() } else { 0 }
+}
+
+/// A symbol for code lengths, its extra value, and the bits of that value.
+type Step = (u8, u32, u32);
+
+/// A code's lengths up to the last that is not 0, themselves coded. There are at least two steps.
+struct Description {
+    steps: Vec<Step>,
+    counts: [u32; LENGTH_SYMBOLS],
+    lengths: Vec<u8>,
+}
+
+impl Description {
+    fn new(steps: Vec<Step>) -> Self {
+        let mut counts = [0; LENGTH_SYMBOLS];
+        steps.iter().for_each(|&(symbol, ..)| counts[usize::from(symbol)] += 1);
+        Self { steps, counts, lengths: code_lengths(&counts, LONGEST_LENGTH_CODE) }
+    }
+
+    /// The symbols whose own lengths are given.
+    fn listed(&self) -> &'static [usize] {
+        let last = LENGTH_ORDER.iter().rposition(|&symbol| self.lengths[symbol] > 0);
+        &LENGTH_ORDER[..last.map_or(0, |last| last + 1).max(4)]
+    }
+
+    /// Its size, but for the few bits that every description has.
+    fn bits(&self) -> u64 {
+        let extra: u32 = self.steps.iter().map(|&(.., extra_bits)| extra_bits).sum();
+        3 * self.listed().len() as u64 + coded_bits(&self.counts, &self.lengths) + u64::from(extra)
+    }
+
+    fn put(&self, out: &mut BitWriter) {
+        out.put(self.listed().len() as u32 - 4, 4);
+        self.listed().iter().for_each(|&symbol| out.put(self.lengths[symbol].into(), 3));
+        // The number of steps follows, in as few pairs of bits as hold it.
+        let more_steps = self.steps.len() as u32 - 2;
+        let pairs = more_steps.max(1).ilog2() / 2 + 1;
+        out.flag(true);
+        out.put(pairs - 1, 3);
+        out.put(more_steps, 2 * pairs);
+        let code = PrefixCode::canonical(&self.lengths);
+        for &(symbol, extra, extra_bits) in &self.steps {
+            code.put(symbol.into(), out);
+            out.put(extra, extra_bits);
+        }
     }
 }
 
-/// Each step is a symbol, its extra value and the bits of that value.
-fn run_length_steps(lengths: &[u8]) -> Vec<(u8, u32, u32)> {
+fn run_length_steps(lengths: &[u8]) -> Vec<Step> {
+    let lengths = &lengths[..lengths.iter().rposition(|&len| len > 0).map_or(0, |last| last + 1)];
     let mut steps = Vec::new();
     for equal in lengths.chunk_by(|a, b| a == b) {
         let (len, mut left) = (equal[0], equal.len());
