@@ -15,7 +15,8 @@ use crate::formats::Dump;
 
 pub(super) fn project(file: &File, dump: &mut Dump) -> Result<()> {
     let model = &file.model;
-    file.budget.check_work(model.layers.iter().map(|layer| layer.work(model.size) / 8).sum())?;
+    let areas = model.layers.iter().filter_map(|layer| layer.area(model.size));
+    file.budget.check_work(areas.map(|area| area.size().area()).sum())?;
     dump.field("version", model.version).field("size", model.size);
     for (number, each) in model.palette.ramps().iter().enumerate() {
         dump.section(format_args!("ramp {number}"), |dump| {

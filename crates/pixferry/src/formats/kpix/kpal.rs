@@ -257,7 +257,6 @@ impl Sprite for File {
 
 impl Native for File {
     fn to_document(self: Arc<Self>, layers: &Visibility, losses: &mut Losses) -> Result<Document> {
-        self.stored.report_extras(losses);
         Arc::clone(&self.picture).to_document(layers, losses)
     }
 
@@ -273,6 +272,10 @@ impl Native for File {
             _ => None,
         };
         Ok(bytes.map(Written::from))
+    }
+
+    fn report_unpictured(&self, losses: &mut Losses) {
+        self.stored.report_extras(losses);
     }
 
     fn dump(&self, dump: &mut Dump) -> Result<()> {

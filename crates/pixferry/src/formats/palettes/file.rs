@@ -96,7 +96,6 @@ impl Sprite for File {
 
 impl Native for File {
     fn to_document(self: Arc<Self>, layers: &Visibility, losses: &mut Losses) -> Result<Document> {
-        self.swatches.report_names(losses);
         Arc::clone(&self.picture).to_document(layers, losses)
     }
 
@@ -108,6 +107,10 @@ impl Native for File {
     ) -> Result<Option<Written>> {
         let is_text = matches!(target.format, Format::Gpl | Format::JascPal | Format::Hex);
         Ok(is_text.then(|| self.swatches.write(target, losses).into()))
+    }
+
+    fn report_unpictured(&self, losses: &mut Losses) {
+        self.swatches.report_names(losses);
     }
 
     fn dump(&self, dump: &mut Dump) -> Result<()> {
