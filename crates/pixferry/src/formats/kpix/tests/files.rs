@@ -151,7 +151,7 @@ fn exercise(bytes: &[u8]) -> Result<()> {
     if let Some(file) = opened.native::<File>() {
         assert!(file.model.version == Version::BOXES || write(file)? == bytes);
         let oldest = if opened.outline().frame_count() == 1 { 1 } else { 3 };
-        to_version(&opened, Some(oldest.max(1 + bytes.len() as u8 % 6)))?;
+        to_version(&opened, Some(oldest.max(1 + bytes.len() as u8 % 6))).map(drop)?;
     }
     Ok(())
 }
