@@ -95,7 +95,7 @@ fn boat_at(frame: i32) -> (i32, i32) {
 fn sky(_: i32, x: i32, y: i32) -> Option<char> {
     let dither = if (x + y) % 2 == 0 { 1 } else { -1 };
     let band = [8, 15, 22, 28, 34].iter().filter(|&&edge| y + dither >= edge).count();
-    let is_cloud = [(60, 26, 17), (65, 25, 8), (74, 32, 20), (2, 19, 14), (5, 18, 6)];
+    let is_cloud = [(60, 26, 17), (65, 25, 8), (82, 32, 13), (2, 19, 14), (5, 18, 6)];
     match y {
         HORIZON.. => None,
         _ if is_cloud
@@ -104,8 +104,8 @@ fn sky(_: i32, x: i32, y: i32) -> Option<char> {
         {
             Some('5')
         }
-        _ if in_disc((79.5, 35.5), 7.5, x, y) => Some('Y'),
-        _ if in_disc((79.5, 35.5), 9.5, x, y) => Some('y'),
+        _ if in_disc((79.5, 37.5), 8.8, x, y) => Some('Y'),
+        _ if in_disc((79.5, 37.5), 10.6, x, y) => Some('y'),
         _ => stamp(&LIGHTHOUSE, (1, HORIZON - 14), x, y).or("123456".chars().nth(band)),
     }
 }

@@ -8,6 +8,8 @@ mod aseprite;
 mod case;
 #[cfg(feature = "kpix")]
 mod kpix;
+#[cfg(feature = "all-formats")]
+mod pairs;
 #[cfg(feature = "pixbin")]
 mod pixbin;
 #[cfg(feature = "pixelorama")]
@@ -35,6 +37,8 @@ fn main() {
         quad::trials,
         #[cfg(all(feature = "aseprite", feature = "sheet"))]
         sheet::trials,
+        #[cfg(feature = "all-formats")]
+        pairs::trials,
     ];
     let trials = suites.iter().flat_map(|suite| suite()).collect();
     libtest_mimic::run(&libtest_mimic::Arguments::from_args(), trials).exit();

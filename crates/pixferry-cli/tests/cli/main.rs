@@ -1,0 +1,11 @@
+//! The binary as its users see it. Each test works in a scratch folder that holds the example sprite.
+
+#![allow(clippy::unwrap_used, clippy::panic, reason = "helpers fail the test that called them")]
+
+mod build;
+mod convert;
+mod git;
+mod inspect;
+mod manual;
+mod support;
+mod view;

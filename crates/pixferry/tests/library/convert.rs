@@ -1,0 +1,153 @@
+use std::path::PathBuf;
+
+use pixferry::convert::{Keep, Options, convert, output_paths};
+use pixferry::document::{Document, Layer, LayerKind, Tag};
+use pixferry::{BlendMode, ErrorKind, Format, LossKind, Opacity, Rgba, Sprite};
+
+use crate::support::{
+    BLUE, GREEN, RED, distance, document, layer_names, loss_lines, project, square, through,
+};
+
+/// Pixquare has no `add`, and "Glow" overlaps only "Body".
+fn with_added_glow() -> Document {
+    let mut glow = square("Glow", GREEN, 2, 2);
+    glow.blend = BlendMode::Add;
+    document(
+        2,
+        vec![
+            square("Floor", BLUE, 0, 2),
+            square("Body", RED, 2, 2),
+            glow,
+            square("Hat", BLUE, -2, 1),
+        ],
+    )
+}
+
+fn keeping_look() -> Options {
+    let mut options = Options::default();
+    options.keep = Keep::Look;
+    options
+}
+
+#[test]
+fn keeping_layers_reports_the_changed_picture() {
+    let (conversion, copy) =
+        through(&project(&with_added_glow()), Format::Pixquare, &Options::default());
+    assert_eq!(layer_names(&copy), ["Floor", "Body", "Glow", "Hat"]);
+    let picture = conversion.picture.unwrap();
+    assert_eq!((picture.max_difference, picture.pixels_changed), (220, 32));
+    assert_eq!(
+        loss_lines(&conversion),
+        [
+            r#"layer "Glow": blend mode add became normal, as Pixquare does not have it"#,
+            r#"layer "Hat": pixels off the canvas dropped"#,
+            "sprite: Pixquare draws 32 pixels differently, by up to 220 of 255",
+        ]
+    );
+}
+
+#[test]
+fn keeping_the_look_merges_only_the_layers_that_need_it() {
+    let source = project(&with_added_glow());
+    let (conversion, copy) = through(&source, Format::Pixquare, &keeping_look());
+    assert_eq!(layer_names(&copy), ["Floor", "Body + Glow", "Hat"]);
+    assert!(conversion.picture.unwrap().is_none());
+    assert!(conversion.losses.iter().any(|loss| loss.kind == LossKind::Merged));
+    assert!(
+        (0..2).all(|frame| distance(&source.draw(frame).unwrap(), &copy.draw(frame).unwrap()) == 0)
+    );
+}
+
+#[test]
+fn merging_keeps_groups_and_hidden_layers() {
+    let mut flat = with_added_glow();
+    let mut sketch = square("Sketch", RED, 0, 1);
+    sketch.visible = false;
+    let hat = flat.layers.pop().unwrap();
+    let members = flat.layers.drain(1..).chain([sketch]).collect();
+    flat.layers.extend([Layer::group("Hero", members), hat]);
+    let (_, copy) = through(&project(&flat), Format::Pixquare, &keeping_look());
+    assert_eq!(layer_names(&copy), ["Floor", "Hero", "Body + Glow", "Sketch", "Hat"]);
+}
+
+#[test]
+fn a_faded_group_is_not_faded_twice_by_merging() {
+    let mut glow = square("Glow", GREEN, 1, 1);
+    glow.blend = BlendMode::Subtract;
+    let mut group = Layer::group("Ghost", vec![square("Body", RED, 1, 1), glow]);
+    (group.kind, group.opacity) = (LayerKind::Group { isolated: true }, Opacity::from_byte(128));
+    let source = project(&document(1, vec![square("Floor", BLUE, 1, 1), group]));
+    let (_, copy) = through(&source, Format::Kpix, &keeping_look());
+    assert_eq!(distance(&source.draw(0).unwrap(), &copy.draw(0).unwrap()), 0);
+}
+
+#[test]
+fn selections_apply_to_project_outputs() {
+    let mut source = document(4, vec![square("Body", RED, 0, 4), square("Sketch", GREEN, 0, 4)]);
+    source.tags = vec![Tag::new("start", 0..=0), Tag::new("run", 1..=3)];
+    let mut options = Options::default();
+    options.selection.frames = Some(2..=3);
+    options.selection.exclude_layers = vec!["Sk*".into()];
+    options.selection.scale = 2;
+    let (conversion, copy) = through(&project(&source), Format::Aseprite, &options);
+    assert_eq!(conversion.losses, []);
+    assert_eq!(layer_names(&copy), ["Body"]);
+    let tags: Vec<_> =
+        copy.outline().tags.iter().map(|tag| (tag.name.as_str(), tag.first, tag.last)).collect();
+    assert_eq!(tags, [("run", 0, 1)]);
+    let first = copy.draw(0).unwrap();
+    assert_eq!([3, 4, 11, 12].map(|x| first.pixel(x, 7).unwrap().a), [0, 255, 255, 0]);
+}
+
+#[test]
+fn a_format_without_time_gets_a_file_for_each_frame() {
+    let source = project(&document(3, vec![square("Body", RED, 0, 3)]));
+    let conversion = convert(&source, "walk.ora", &Options::default()).unwrap();
+    let paths: Vec<_> = conversion.outputs.iter().map(|output| output.path.clone()).collect();
+    assert_eq!(paths, ["walk_0.ora", "walk_1.ora", "walk_2.ora"].map(PathBuf::from));
+    assert_eq!(
+        loss_lines(&conversion),
+        ["frames: each became a file of its own, so the timeline is dropped"]
+    );
+}
+
+#[test]
+fn names_from_the_file_stay_in_the_folder_and_apart() {
+    let layers = ["../up", "Same", "same"].map(|name| square(name, RED, 0, 1));
+    let paths =
+        output_paths(&project(&document(1, layers.into())), "out/{layer}.png", &Options::default())
+            .unwrap();
+    assert_eq!(paths, ["out/_._up.png", "out/Same.png", "out/same-2.png"].map(PathBuf::from));
+}
+
+#[test]
+fn a_picture_without_a_palette_gives_the_colours_that_it_uses() {
+    let source = project(&document(
+        1,
+        vec![square("A", RED, 0, 1), square("B", Rgba::opaque(1, 2, 3), 4, 1)],
+    ));
+    assert_eq!(
+        convert(&source, "colours.hex", &Options::default()).unwrap().outputs[0].bytes,
+        b"dc2828\n010203\n"
+    );
+}
+
+#[test]
+fn a_document_that_breaks_the_rules_is_refused_by_name() {
+    let error =
+        document(1, vec![square("Late", RED, 0, 2)]).save("never-written.aseprite").unwrap_err();
+    assert_eq!(error.kind(), ErrorKind::InvalidRequest);
+    assert_eq!(error.to_string(), r#"layer "Late": it has a cel past the last frame"#);
+}
+
+#[test]
+fn output_is_the_same_every_time() {
+    let source = with_added_glow();
+    for format in Format::all().filter(|format| format.is_project()) {
+        let mut options = Options::default();
+        options.format = Some(format);
+        let [first, second] =
+            [(); 2].map(|()| convert(&project(&source), "same", &options).unwrap().outputs);
+        assert!(first == second, "{format}");
+    }
+}
