@@ -1,0 +1,8 @@
+//! The measurements, by subject.
+
+pub mod commands;
+pub mod editors;
+pub mod growth;
+pub mod images;
+pub mod pixbin;
+pub mod scalar;
