@@ -57,6 +57,8 @@ enum Command {
     Unpack(commands::unpack::Args),
     /// Turn such a folder back into a PixBin file
     Pack(commands::pack::Args),
+    /// Draw the first frame small, for a file manager
+    Thumbnail(commands::thumbnail::Args),
     /// List the formats and what each can hold
     Formats(commands::formats::Args),
     /// Print a completion script for a shell
@@ -84,6 +86,7 @@ impl Cli {
             Command::Dump(args) => args.run(),
             Command::Unpack(args) => args.run(),
             Command::Pack(args) => args.run(),
+            Command::Thumbnail(args) => args.run(),
             Command::Formats(args) => args.run(),
             Command::Completions(args) => args.run(),
             Command::Man(args) => args.run(),

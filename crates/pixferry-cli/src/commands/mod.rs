@@ -13,5 +13,6 @@ pub mod man;
 pub mod pack;
 pub mod sheet;
 pub mod show;
+pub mod thumbnail;
 pub mod unpack;
 pub mod view;

@@ -12,12 +12,13 @@ use axum::response::{IntoResponse, Response};
 use axum::routing::get;
 use axum::{Json, Router};
 use pixferry::convert::{Conversion, convert};
-use pixferry::{Format, Image, Project, Rgba, Size, Sprite};
+use pixferry::{Format, Project, Sprite};
 use serde_json::{Value, json};
 
 use super::choices::Choices;
 use super::library::{Library, lock};
 use crate::commands::info;
+use crate::commands::thumbnail::resized;
 use crate::console;
 use crate::report::Report;
 
@@ -76,11 +77,7 @@ async fn outline(app: App, Path(id): Path<usize>, choices: Query<Choices>) -> Re
 
 async fn thumbnail(app: App, Path(id): Path<usize>, choices: Query<Choices>) -> Response {
     with_project(app, id, choices, |_, project, _| {
-        let image = project.draw(0)?;
-        let step = image.width().max(image.height()).div_ceil(THUMBNAIL_SIDE);
-        let size = Size::new(image.width().div_ceil(step), image.height().div_ceil(step));
-        let small =
-            Image::from_fn(size, |x, y| image.pixel(x * step, y * step).unwrap_or(Rgba::CLEAR))?;
+        let small = resized(&project.draw(0)?, 1, THUMBNAIL_SIDE)?;
         Ok(([(header::CONTENT_TYPE, "image/png")], small.to_png()?))
     })
     .await

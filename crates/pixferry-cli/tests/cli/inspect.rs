@@ -1,8 +1,9 @@
 //! `info`, `check`, `dump`, `diff` and `show`.
 
+use pixferry::{Size, Sprite};
 use serde_json::json;
 
-use crate::support::{Scratch, ferry};
+use crate::support::{Scratch, ferry, repository};
 
 #[test]
 fn info_gives_the_promised_keys() {
@@ -109,4 +110,16 @@ fn completions_and_man_pages_know_the_flags() {
     assert!(
         String::from_utf8(scratch.read("man/pixferry-convert.1")).unwrap().contains(r"\-\-keep")
     );
+}
+
+#[test]
+fn the_thumbnailer_entry_runs_as_written() {
+    let entry =
+        std::fs::read_to_string(repository().join("packaging/pixferry.thumbnailer")).unwrap();
+    let line = entry.lines().find_map(|line| line.strip_prefix("Exec=pixferry ")).unwrap();
+    let scratch = Scratch::new();
+    for (side, expected) in [("256", Size::new(192, 128)), ("48", Size::new(48, 32))] {
+        scratch.ok(&line.replace("%s", side).replace("%i", "ferry.px").replace("%o", "{tag}"));
+        assert_eq!(pixferry::open(scratch.path("{tag}")).unwrap().outline().size, expected);
+    }
 }

@@ -99,7 +99,8 @@ export class SpriteScreen {
       this.#load(keepPanels);
     };
     const controls = () => [...this.side.querySelectorAll("button, input, select")];
-    const [focused, scrolled] = [controls().indexOf(document.activeElement), this.side.scrollTop];
+    const scrollers = () => [this.side, ...this.side.querySelectorAll(".list")];
+    const [focused, scrolled] = [controls().indexOf(document.activeElement), scrollers().map((scroller) => scroller.scrollTop)];
     fill(this.side,
       warningsPanel(info),
       specialPanels({ info, options: this.#options, choose }),
@@ -107,7 +108,7 @@ export class SpriteScreen {
       slicesPanel(info, this.#showSlices, (shown) => this.#setSlices(shown)),
       palettePanel(info));
     controls()[focused]?.focus({ preventScroll: true });
-    this.side.scrollTop = scrolled;
+    scrollers().forEach((scroller, index) => (scroller.scrollTop = scrolled[index] ?? 0));
   }
 
   async #show(frame, upcoming) {

@@ -1,0 +1,52 @@
+//! `pixferry thumbnail`
+
+use std::path::PathBuf;
+
+use anyhow::Result;
+use pixferry::{Image, Output, Rgba, Size, Sprite};
+
+use crate::flags::LimitFlags;
+use crate::inputs::{self, Originals};
+use crate::{Outcome, report};
+
+#[derive(Debug, clap::Args)]
+pub struct Args {
+    /// The file to draw
+    #[arg(value_name = "IN")]
+    input: PathBuf,
+
+    /// The PNG to write, whatever its name
+    #[arg(value_name = "OUT")]
+    output: PathBuf,
+
+    /// The longest side that it may have
+    #[arg(long, value_name = "N", default_value_t = 256, value_parser = clap::value_parser!(u32).range(1..=4096))]
+    size: u32,
+
+    #[command(flatten)]
+    limits: LimitFlags,
+}
+
+impl Args {
+    pub fn run(self) -> Result<Outcome> {
+        anyhow::ensure!(
+            !Originals::new([&self.input]).contains(&self.output),
+            "{}: this output would replace the input",
+            self.output.display()
+        );
+        let image = inputs::open(&self.input, &self.limits.options())?.draw(0)?;
+        let repeat = (self.size / image.width().max(image.height())).max(1);
+        let png = resized(&image, repeat, self.size)?.to_png()?;
+        report::deliver(&[Output::new(&self.output, png)], &self.output).map(|()| Outcome::Done)
+    }
+}
+
+/// Repeats each pixel, or skips pixels if the image is longer than `side`. Both are by whole numbers, to stay crisp.
+pub fn resized(image: &Image, repeat: u32, side: u32) -> Result<Image> {
+    let skip = image.width().max(image.height()).div_ceil(side);
+    let size =
+        Size::new(image.width().div_ceil(skip) * repeat, image.height().div_ceil(skip) * repeat);
+    Ok(Image::from_fn(size, |x, y| {
+        image.pixel(x / repeat * skip, y / repeat * skip).unwrap_or(Rgba::CLEAR)
+    })?)
+}
