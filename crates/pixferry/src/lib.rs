@@ -1,5 +1,51 @@
 //! Opens the project files of sprite editors, draws them as their editor does, moves them between
 //! editors, and packs them for game engines.
+//!
+//! | To | Start at |
+//! |---|---|
+//! | Open a file of any format, and draw it | [`open`], [`Project`], [`Sprite`] |
+//! | Take some frames or layers | [`Project::select`] |
+//! | Write it in another format | [`convert`] |
+//! | Build or edit a sprite in code | [`document`] |
+//! | Pack frames for an engine | [`sheet`] |
+//! | See what changed | [`diff`] |
+//! | Reach what only one format has | [`formats`] |
+//!
+//! This builds a sprite, saves it for Aseprite, and opens it again. Any other extension would do as well.
+//!
+//! ```
+//! use std::time::Duration;
+//! use pixferry::document::{Cel, Document, Layer, Tag};
+//! use pixferry::{Image, Rgba, Size, Sprite};
+//!
+//! let size = Size::new(8, 8);
+//! let mut ball = Layer::new("Ball");
+//! for frame in 0..4 {
+//!     let dot = |x, y| if (x, y) == (frame, 3) { Rgba::opaque(255, 80, 0) } else { Rgba::CLEAR };
+//!     ball.cels.insert(frame as usize, Cel::new(Image::from_fn(size, dot)?));
+//! }
+//! let mut document = Document::new(size, [Duration::from_millis(80); 4]);
+//! document.layers.push(ball);
+//! document.tags.push(Tag::new("roll", 0..=3));
+//! # let folder = tempfile::tempdir()?;
+//! # std::env::set_current_dir(&folder)?;
+//! let losses = document.save("ball.aseprite")?;
+//! assert!(losses.is_empty());
+//!
+//! let project = pixferry::open("ball.aseprite")?;
+//! assert_eq!(project.outline().tags[0].name, "roll");
+//! assert_eq!(project.draw(2)?.pixel(2, 3), Some(Rgba::opaque(255, 80, 0)));
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! The library never prints and never panics on bad input. What it cannot keep comes back as a [`Warning`]
+//! or a [`Loss`], and what a file may cost is bounded by [`Limits`].
+//!
+//! # Features
+//!
+//! `aseprite`, `pixquare`, `kpix`, `pixelorama`, `pxo-draft`, `openraster`, `quad`, `pixbin`, `images`,
+//! `palettes`, `html` and `tiled` each add a format; `sheet` adds sprite sheets, and `threads` uses rayon for
+//! large work. All are on by default, and all are pure Rust. `c-codecs` uses libdeflate and libzstd instead.
 
 #![cfg_attr(not(all(feature = "all-formats", feature = "sheet")), allow(dead_code, unused_imports))]
 

@@ -1,16 +1,22 @@
 //! Any format to any format, with every loss listed and the result checked.
 //!
-//! ```no_run
+//! ```
 //! use pixferry::convert::{Keep, Options, convert};
+//! # use pixferry::document::{Document, Layer, Tag};
+//! # let folder = tempfile::tempdir()?;
+//! # std::env::set_current_dir(&folder)?;
+//! # let mut hero = Document::new(pixferry::Size::new(8, 8), [std::time::Duration::from_millis(100)]);
+//! # hero.layers.push(Layer::new("Body"));
+//! # hero.tags.push(Tag::new("idle", 0..=0));
+//! # hero.save("hero.aseprite")?;
 //!
 //! let mut options = Options::default();
 //! options.keep = Keep::Look;
-//! let conversion = convert(&pixferry::open("hero.px")?, "hero.aseprite", &options)?;
-//! for loss in &conversion.losses {
-//!     eprintln!("{loss}");
-//! }
+//! let conversion = convert(&pixferry::open("hero.aseprite")?, "hero.ora", &options)?;
+//! assert!(conversion.picture.is_some_and(|difference| difference.is_none()));
+//! assert_eq!(conversion.losses[0].to_string(), r#"tag "idle": dropped, as OpenRaster has no tags"#);
 //! conversion.write()?;
-//! # Ok::<(), pixferry::Error>(())
+//! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
 mod export;
@@ -99,8 +105,16 @@ pub fn convert(project: &Project, path: impl AsRef<Path>, options: &Options) -> 
         .map_or(0, |clip| clip.outline().size.area());
     let made = parallel::map(plan.jobs.len(), cost, |index| {
         let job = &plan.jobs[index];
-        make(project, &plan, job, options)
-            .map_err(|error| error.in_format(plan.format.title()).in_file(&job.path))
+        make(project, &plan, job, options).map_err(|error| match error.kind() {
+            _ if error.file().is_some() => error,
+            // Cels are unpacked only as they are written, so faults of the source surface here too.
+            ErrorKind::Malformed | ErrorKind::Checksum | ErrorKind::Limit(_)
+                if error.format().is_none() =>
+            {
+                project.blame(error)
+            }
+            _ => error.in_format(plan.format.title()).in_file(&job.path),
+        })
     })?;
 
     let (mut outputs, mut losses, mut picture) = (Vec::new(), plan.losses.clone(), None);

@@ -1,4 +1,7 @@
 //! The model that all editors' files are converted through.
+//!
+//! Make a [`Document`] with [`Document::new`], as the [crate's first example](crate) does, or get one from
+//! [`Project::to_document`](crate::Project::to_document). Change its fields freely, and [save](Document::save) it.
 
 mod cel;
 mod draw;

@@ -20,6 +20,22 @@ use crate::pixels::Rgba;
 use crate::text::{name_list, quoted};
 
 /// Which part of a project to take, and how to present it. The default is all of it, as saved.
+///
+/// ```
+/// use pixferry::{Selection, Size, Sprite};
+/// # use pixferry::document::{Document, Tag};
+/// # let mut hero = Document::new(Size::new(8, 8), [std::time::Duration::from_millis(100); 6]);
+/// # hero.tags.push(Tag::new("walk", 2..=5));
+/// # let project = pixferry::Project::from_document(hero)?;
+///
+/// let mut selection = Selection::default();
+/// selection.tag = Some("walk".into());
+/// selection.scale = 4;
+/// let walk = project.select(&selection)?.remove(0);
+/// assert_eq!(walk.outline().frame_count(), 4);
+/// assert_eq!(walk.draw(0)?.size(), Size::new(32, 32));
+/// # Ok::<(), pixferry::Error>(())
+/// ```
 #[derive(Debug, Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Selection {

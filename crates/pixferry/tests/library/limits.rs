@@ -2,7 +2,7 @@
 
 use pixferry::convert::{Options, convert};
 use pixferry::document::{Document, Layer};
-use pixferry::{ErrorKind, Format, Limit, Limits, OpenOptions, Project, Size};
+use pixferry::{ErrorKind, Format, Limit, Limits, OpenOptions, Project, Size, Sprite};
 
 use crate::support::{RED, document, project, square};
 
@@ -27,7 +27,10 @@ fn trips(limit: Limit, lower: impl Fn(&mut Limits), document: &Document, formats
         options.format = Some(format);
         let bytes =
             convert(&project(document), "sprite", &options).unwrap().outputs.remove(0).bytes;
-        let check = |options: &OpenOptions| Project::from_bytes(bytes.clone(), options)?.check();
+        let check = |options: &OpenOptions| {
+            let project = Project::from_bytes(bytes.clone(), options)?;
+            project.draw(0).and_then(|_| project.check())
+        };
         let mut options = OpenOptions::default();
         check(&options).unwrap();
         lower(&mut options.limits);

@@ -9,4 +9,5 @@ mod generate;
 mod limits;
 mod round_trip;
 mod select;
+mod structure;
 mod support;

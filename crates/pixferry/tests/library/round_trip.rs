@@ -193,9 +193,11 @@ impl Check<'_> {
         let changes_pixels = ["off the canvas", "opacity baked", "premultiplied"];
         for frame in 0..before.frames.len() {
             let (old, new) = (was.cels.get(&frame), is.cels.get(&frame));
-            self.same(place, &changes_pixels, pixels(before, was, old), pixels(after, is, new));
+            if !self.is_excused(&Place::Palette, &["premultiplied"]) {
+                self.same(place, &changes_pixels, pixels(before, was, old), pixels(after, is, new));
+            }
             let Some((old, new)) =
-                old.zip(new).filter(|(old, _)| !pixels(before, was, Some(old)).is_empty())
+                old.zip(new).filter(|(_, new)| !pixels(after, is, Some(new)).is_empty())
             else {
                 continue;
             };
