@@ -6,6 +6,7 @@ use super::model::{Depth, Packed};
 use crate::error::Result;
 use crate::limits::Budget;
 use crate::pixels::simd::vectorised;
+use crate::pixels::straight::Sparse;
 use crate::pixels::{BlendMode, Image, Point, Rgba, Size, straight};
 
 /// Where and how one picture is laid on another.
@@ -16,13 +17,42 @@ pub(super) struct Stroke {
     pub opacity: u8,
 }
 
+impl Stroke {
+    pub fn plain(at: Point) -> Self {
+        Self { at, mode: BlendMode::Normal, opacity: u8::MAX }
+    }
+}
+
 pub(super) trait Ink {
     type Pixel: Pod;
+    /// The form in which a cel is kept for the frames that share it.
+    type Kept;
 
     /// A picture that shows nothing.
     fn blank(&self, size: Size, budget: &Budget) -> Result<Image<Self::Pixel>>;
     fn unpack(&self, packed: &Packed, budget: &Budget) -> Result<Image<Self::Pixel>>;
     fn lay(&self, canvas: &mut Image<Self::Pixel>, top: &Image<Self::Pixel>, stroke: Stroke);
+    fn keep(&self, packed: &Packed, budget: &Budget) -> Result<Self::Kept>;
+    fn lay_kept(&self, canvas: &mut Image<Self::Pixel>, top: &Self::Kept, stroke: Stroke);
+
+    /// Lays down a cel that is not needed again.
+    fn lay_packed(
+        &self,
+        canvas: &mut Image<Self::Pixel>,
+        top: &Packed,
+        stroke: Stroke,
+        budget: &Budget,
+    ) -> Result<()> {
+        self.lay(canvas, &self.unpack(top, budget)?, stroke);
+        Ok(())
+    }
+
+    /// What laying a cel at full opacity on a blank picture of its own size gives, in any mode.
+    fn alone(&self, packed: &Packed, budget: &Budget) -> Result<Image<Self::Pixel>> {
+        let mut canvas = self.blank(packed.size, budget)?;
+        self.lay_packed(&mut canvas, packed, Stroke::plain(Point::ORIGIN), budget)?;
+        Ok(canvas)
+    }
 }
 
 pub(super) struct ColorInk {
@@ -31,6 +61,7 @@ pub(super) struct ColorInk {
 
 impl Ink for ColorInk {
     type Pixel = Rgba;
+    type Kept = Sparse;
 
     fn blank(&self, size: Size, budget: &Budget) -> Result<Image> {
         Image::blank(size, budget)
@@ -43,6 +74,33 @@ impl Ink for ColorInk {
     fn lay(&self, canvas: &mut Image, top: &Image, stroke: Stroke) {
         straight::blend(canvas, top, stroke.at, stroke.mode, stroke.opacity);
     }
+
+    fn keep(&self, packed: &Packed, budget: &Budget) -> Result<Sparse> {
+        packed.with_colors(self.depth, budget, |pixels| Sparse::new(pixels, packed.size, budget))?
+    }
+
+    fn lay_kept(&self, canvas: &mut Image, top: &Sparse, stroke: Stroke) {
+        top.blend_onto(canvas, stroke.at, stroke.mode, stroke.opacity);
+    }
+
+    fn lay_packed(
+        &self,
+        canvas: &mut Image,
+        top: &Packed,
+        Stroke { at, mode, opacity }: Stroke,
+        budget: &Budget,
+    ) -> Result<()> {
+        top.with_colors(self.depth, budget, |pixels| {
+            straight::blend_pixels(canvas, pixels, top.size, at, mode, opacity);
+        })
+    }
+
+    fn alone(&self, packed: &Packed, budget: &Budget) -> Result<Image> {
+        let mut canvas = self.unpack(packed, budget)?;
+        let seen = |bits: u32| if bits >> 24 == 0 { 0 } else { bits };
+        edit_words(&mut canvas, seen);
+        Ok(canvas)
+    }
 }
 
 /// An index replaces what lies beneath, whatever the opacity and mode.
@@ -54,6 +112,7 @@ pub(super) struct IndexInk {
 
 impl Ink for IndexInk {
     type Pixel = u8;
+    type Kept = Image<u8>;
 
     fn blank(&self, size: Size, budget: &Budget) -> Result<Image<u8>> {
         let mut image = Image::blank(size, budget)?;
@@ -73,4 +132,24 @@ impl Ink for IndexInk {
             }
         });
     }
+
+    fn keep(&self, packed: &Packed, budget: &Budget) -> Result<Image<u8>> {
+        self.unpack(packed, budget)
+    }
+
+    fn lay_kept(&self, canvas: &mut Image<u8>, top: &Image<u8>, stroke: Stroke) {
+        self.lay(canvas, top, stroke);
+    }
+}
+
+/// With a background layer the editor exports no alpha channel.
+pub(super) fn make_opaque(picture: &mut Image) {
+    edit_words(picture, |bits| bits | 0xFF00_0000);
+}
+
+/// Changes each pixel as one word with alpha on top, which vectorises better than four bytes do.
+fn edit_words(picture: &mut Image, edit: impl Fn(u32) -> u32) {
+    vectorised!(for pixel in picture.as_bytes_mut().as_chunks_mut().0 {
+        *pixel = edit(u32::from_le_bytes(*pixel)).to_le_bytes();
+    });
 }

@@ -2,7 +2,7 @@
 
 use bytemuck::Pod;
 
-use super::ink::{ColorInk, IndexInk, Ink, Stroke};
+use super::ink::{ColorInk, IndexInk, Ink, Stroke, make_opaque};
 use super::model::Depth;
 use super::scene::{Cel, Scene, Tiling};
 use super::tilemap;
@@ -10,24 +10,24 @@ use super::unpack::{Cell, color_table};
 use crate::document::loss::Place;
 use crate::document::sprite::Visibility;
 use crate::error::Result;
-use crate::pixels::simd::vectorised;
-use crate::pixels::{CelCache, Image, Point, Rgba, straight};
+use crate::pixels::straight::Sparse;
+use crate::pixels::{CelCache, Image, Point, Rgba, Size, straight};
 
 /// What frames share, unpacked once. Only the caches that suit the sprite have any slots.
 #[derive(Debug)]
 pub(super) struct Renderer {
-    colors: Caches<Rgba>,
-    indices: Caches<u8>,
+    colors: Caches<Rgba, Sparse>,
+    indices: Caches<u8, Image<u8>>,
     grids: CelCache<Image<Cell>>,
 }
 
 #[derive(Debug)]
-struct Caches<P> {
-    cels: CelCache<Image<P>>,
+struct Caches<P, Kept> {
+    cels: CelCache<Kept>,
     tilesets: CelCache<Image<P>>,
 }
 
-impl<P> Caches<P> {
+impl<P, Kept> Caches<P, Kept> {
     fn new(scene: &Scene, wanted: bool) -> Self {
         let mut tileset_uses = vec![0; scene.tilesets.len()];
         for content in &scene.contents {
@@ -78,12 +78,6 @@ impl Renderer {
     }
 }
 
-/// With a background layer the editor exports no alpha channel.
-pub(super) fn make_opaque(picture: &mut Image) {
-    let opaque = |pixel: Rgba| Rgba::from_bits(pixel.to_bits() | 0xFF00_0000);
-    vectorised!(picture.pixels_mut().iter_mut().for_each(|pixel| *pixel = opaque(*pixel)));
-}
-
 /// A bound on the pixels that drawing these cels touches.
 fn work(scene: &Scene, cels: &[&Cel]) -> u64 {
     let canvas = scene.size.area();
@@ -92,8 +86,12 @@ fn work(scene: &Scene, cels: &[&Cel]) -> u64 {
         let content = &scene.contents[cel.content];
         let tiles = content.tiles.map_or(0, |tiling| {
             let tileset = &scene.tilesets[tiling.tileset];
-            let extent = content.packed.size.area().saturating_mul(tileset.tile_size.area());
-            extent.min(canvas) + tileset.strip.size.area()
+            // Whole tiles are put together, so they may overhang the canvas on every side.
+            let (grid, tile) = (content.packed.size, tileset.tile_size);
+            let span = |cells: u32, tile: u32, canvas: u32| (cells * tile).min(canvas + 2 * tile);
+            let across = span(grid.width, tile.width, scene.size.width);
+            let down = span(grid.height, tile.height, scene.size.height);
+            Size::new(across, down).area() + tileset.strip.size.area()
         });
         let groups = scene.ancestry(cel.layer).skip(1);
         let opened = groups.filter(|&group| scene.isolated_groups && group >= groups_counted_to);
@@ -107,7 +105,7 @@ fn work(scene: &Scene, cels: &[&Cel]) -> u64 {
 struct Painter<'a, I: Ink> {
     scene: &'a Scene,
     ink: I,
-    caches: &'a Caches<I::Pixel>,
+    caches: &'a Caches<I::Pixel, I::Kept>,
     grids: &'a CelCache<Image<Cell>>,
 }
 
@@ -115,8 +113,17 @@ impl<I: Ink> Painter<'_, I> {
     /// Draws on a new canvas the cels that lie within one isolated group at `depth`, or within the sprite.
     fn stack(&self, cels: &[&Cel], depth: usize) -> Result<Image<I::Pixel>> {
         let scene = self.scene;
-        let mut canvas = self.ink.blank(scene.size, &scene.budget)?;
-        for (index, members) in self.drawing_order(cels, depth) {
+        let mut items = self.drawing_order(cels, depth).into_iter().peekable();
+        let mut canvas = match items.next_if(|&(index, members)| self.is_canvas(index, members[0]))
+        {
+            Some((_, members)) => {
+                let content = &scene.contents[members[0].content];
+                let canvas = self.ink.alone(&content.packed, &scene.budget);
+                canvas.map_err(|error| scene.blame(content, error))?
+            }
+            None => self.ink.blank(scene.size, &scene.budget)?,
+        };
+        for (index, members) in items {
             let layer = &scene.layers[index];
             let mode = scene.depth.exported(layer.blend);
             match members {
@@ -132,6 +139,16 @@ impl<I: Ink> Painter<'_, I> {
             }
         }
         Ok(canvas)
+    }
+
+    /// Whether a cel, as the lowest of its stack, can be unpacked straight into the canvas.
+    fn is_canvas(&self, layer: usize, cel: &Cel) -> bool {
+        let content = &self.scene.contents[cel.content];
+        cel.layer == layer
+            && content.uses == 1
+            && content.tiles.is_none()
+            && (cel.position, content.packed.size) == (Point::ORIGIN, self.scene.size)
+            && cel.opacity.min(self.scene.layers[layer].opacity) == u8::MAX
     }
 
     /// The layers and isolated groups of one stack, bottom first, each with its cels.
@@ -154,9 +171,12 @@ impl<I: Ink> Painter<'_, I> {
         let (content, budget) = (&self.scene.contents[cel.content], &self.scene.budget);
         let (packed, area) = (&content.packed, content.packed.size.area());
         let Some(Tiling { masks, tileset: number }) = content.tiles else {
-            let unpack = || self.ink.unpack(packed, budget);
-            let pixels = self.caches.cels.get(cel.content, bytes::<I::Pixel>(area), unpack)?;
-            self.ink.lay(canvas, &pixels, stroke);
+            if content.uses == 1 {
+                return self.ink.lay_packed(canvas, packed, stroke, budget);
+            }
+            let keep = || self.ink.keep(packed, budget);
+            let kept = self.caches.cels.get(cel.content, bytes::<I::Pixel>(area), keep)?;
+            self.ink.lay_kept(canvas, &kept, stroke);
             return Ok(());
         };
         let tileset = &self.scene.tilesets[number];

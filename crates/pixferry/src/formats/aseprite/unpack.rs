@@ -1,14 +1,24 @@
 //! Unpacking pixels and tiles.
 
+use std::cell::RefCell;
+
 use bytemuck::Pod;
 
 use super::model::{Depth, Packed, TileMasks};
 use crate::bytes::deflate::{inflate_zlib_into, largest_inflated_len};
 use crate::document::Tile;
 use crate::error::{Error, Result};
-use crate::limits::Budget;
+use crate::limits::{Budget, try_zeroed};
 use crate::pixels::simd::vectorised;
 use crate::pixels::{Image, Rgba};
+
+/// The most pixels that a thread keeps a buffer for.
+const SCRATCH_PIXELS: u64 = 2 << 20;
+
+thread_local! {
+    // For flat art, getting and zeroing a fresh buffer costs more than inflating into it.
+    static SCRATCH: RefCell<Vec<Rgba>> = const { RefCell::new(Vec::new()) };
+}
 
 /// One place of a tilemap: a little-endian word that [`TileMasks`] explains.
 pub(super) type Cell = [u8; 4];
@@ -47,6 +57,28 @@ impl Packed {
         let mut image = Image::blank(self.size, budget)?;
         self.unpack_into(image.as_bytes_mut())?;
         Ok(image)
+    }
+
+    /// Lends `look` what [`to_colors`](Self::to_colors) would give. It must not unpack anything itself.
+    pub fn with_colors<T>(
+        &self,
+        depth: Depth,
+        budget: &Budget,
+        look: impl FnOnce(&[Rgba]) -> T,
+    ) -> Result<T> {
+        let area = self.size.area();
+        if depth != Depth::Rgba || area > SCRATCH_PIXELS {
+            return Ok(look(self.to_colors(depth, budget)?.pixels()));
+        }
+        budget.check_memory(self.checked_len(depth.bytes(), budget)?)?;
+        SCRATCH.with_borrow_mut(|scratch| {
+            if (scratch.len() as u64) < area {
+                *scratch = try_zeroed(area.next_power_of_two())?;
+            }
+            let pixels = &mut scratch[..area as usize];
+            self.unpack_into(bytemuck::cast_slice_mut(pixels))?;
+            Ok(look(pixels))
+        })
     }
 
     /// The pixels of a sprite that is not indexed.

@@ -37,41 +37,41 @@ pub(super) fn blend_row<S: Simd>(
     mode: BlendMode,
     opacity: u8,
 ) {
-    let (below_blocks, below_rest) = below.as_chunks_mut::<LANES>();
-    let (above_blocks, above_rest) = above.as_chunks::<LANES>();
-    blend_blocks(simd, below_blocks, above_blocks, mode, opacity);
-    if above_rest.iter().any(|pixel| pixel.a != 0) {
-        let (mut below_block, mut above_block) = ([[Rgba::CLEAR; LANES]], [[Rgba::CLEAR; LANES]]);
-        below_block[0][..below_rest.len()].copy_from_slice(below_rest);
-        above_block[0][..above_rest.len()].copy_from_slice(above_rest);
-        blend_blocks(simd, &mut below_block, &above_block, mode, opacity);
-        below_rest.copy_from_slice(&below_block[0][..below_rest.len()]);
+    let (blocks, rest) = above.as_chunks::<LANES>();
+    for (below, above) in below.as_chunks_mut().0.iter_mut().zip(blocks) {
+        blend_block(simd, below, load(simd, above), mode, opacity);
     }
+    if rest.is_empty() {
+        return;
+    }
+    if let (Some(below), Some(above)) = (below.last_chunk_mut(), above.last_chunk()) {
+        // The last block overlaps the one before it, whose pixels count as clear this time.
+        let from_the_end = i32x8::simd_from(simd, [8, 7, 6, 5, 4, 3, 2, 1]);
+        let fresh = from_the_end.simd_le(rest.len() as i32);
+        let top = fresh.select(load(simd, above), i32x8::splat(simd, 0));
+        return blend_block(simd, below, top, mode, opacity);
+    }
+    let (mut bottom, mut top) = ([Rgba::CLEAR; LANES], [Rgba::CLEAR; LANES]);
+    bottom[..rest.len()].copy_from_slice(below);
+    top[..rest.len()].copy_from_slice(rest);
+    blend_block(simd, &mut bottom, load(simd, &top), mode, opacity);
+    below.copy_from_slice(&bottom[..rest.len()]);
 }
 
 #[inline(always)]
-fn blend_blocks<S: Simd>(
-    simd: S,
-    below: &mut [Block],
-    above: &[Block],
-    mode: BlendMode,
-    opacity: u8,
-) {
-    let covers = mode == BlendMode::Normal && opacity == u8::MAX;
-    for (below, above) in below.iter_mut().zip(above) {
-        let top = load(simd, above);
-        let alpha = alpha_of(top);
-        let clear = alpha.simd_eq(0);
-        if clear.all_true() {
-            continue;
-        }
-        let bottom = load(simd, below);
-        *below = store(if covers && (clear | alpha.simd_eq(255)).all_true() {
-            clear.select(bottom, top)
-        } else {
-            blend(simd, bottom, top, mode, opacity)
-        });
+fn blend_block<S: Simd>(simd: S, below: &mut Block, top: i32x8<S>, mode: BlendMode, opacity: u8) {
+    let alpha = alpha_of(top);
+    let clear = alpha.simd_eq(0);
+    if clear.all_true() {
+        return;
     }
+    let bottom = load(simd, below);
+    let covers = mode == BlendMode::Normal && opacity == u8::MAX;
+    *below = store(if covers && (clear | alpha.simd_eq(255)).all_true() {
+        clear.select(bottom, top)
+    } else {
+        blend(simd, bottom, top, mode, opacity)
+    });
 }
 
 #[inline(always)]

@@ -1,6 +1,7 @@
 use fastrand::Rng;
 
-use super::{blend, scalar};
+use super::{Sparse, blend, scalar};
+use crate::limits::Budget;
 use crate::pixels::simd::at_every_level;
 use crate::pixels::{BlendMode, Image, Point, Rgba, Size};
 
@@ -57,6 +58,26 @@ fn vectors_match_the_scalar_arithmetic_on_every_pair_of_bytes() {
     for mode in BlendMode::ALL {
         for [canvas, top] in [&colors, &alphas] {
             assert_matches_scalar(canvas, top, Point::ORIGIN, mode, 255);
+        }
+    }
+}
+
+#[test]
+fn a_sparse_picture_draws_as_the_dense_one_does() {
+    let mut rng = Rng::with_seed(2);
+    for width in [1, 15, 16, 17, 64, 150] {
+        let canvas = noise(Size::new(100, 20), &mut rng);
+        let top = noise(Size::new(width, 12), &mut rng);
+        let top = top.enlarged(Size::new(1, 2), &Budget::default()).unwrap();
+        for (x, y) in [(0, 0), (-9, -3), (60, 7), (100, 0), (i32::MIN, 0), (i32::MAX, i32::MIN)] {
+            let (at, mut expected) = (Point::new(x, y), canvas.clone());
+            blend(&mut expected, &top, at, BlendMode::Screen, 200);
+            at_every_level(|| {
+                let sparse = Sparse::new(top.pixels(), top.size(), &Budget::default()).unwrap();
+                let mut found = canvas.clone();
+                sparse.blend_onto(&mut found, at, BlendMode::Screen, 200);
+                assert!(found == expected, "{width} wide at {at:?}");
+            });
         }
     }
 }

@@ -6,12 +6,11 @@ use foldhash::HashSet;
 
 use crate::document::{Bitmap, Cel, CelContent};
 use crate::error::Result;
-use crate::formats::aseprite::ink::{ColorInk, IndexInk, Ink, Stroke};
+use crate::formats::aseprite::ink::{ColorInk, IndexInk, Ink, Stroke, make_opaque};
 use crate::formats::aseprite::model::{Depth, Packed};
-use crate::formats::aseprite::render::make_opaque;
 use crate::formats::aseprite::scene::Scene;
 use crate::formats::aseprite::unpack::color_table;
-use crate::pixels::{BlendMode, Image, Point, Size};
+use crate::pixels::{Image, Point, Size};
 
 /// The transparent index, unless the background shows it as a colour like any other.
 pub(super) fn transparent_entry(
@@ -70,9 +69,8 @@ fn laid_out<I: Ink>(
     let mut canvas = ink.blank(size, &scene.budget)?;
     if let Some((content, at)) = stored {
         let source = &scene.contents[content];
-        let pixels = ink.unpack(&source.packed, &scene.budget);
-        let pixels = pixels.map_err(|error| scene.blame(source, error))?;
-        ink.lay(&mut canvas, &pixels, Stroke { at, mode: BlendMode::Normal, opacity: u8::MAX });
+        ink.lay_packed(&mut canvas, &source.packed, Stroke::plain(at), &scene.budget)
+            .map_err(|error| scene.blame(source, error))?;
     }
     Ok(canvas)
 }
