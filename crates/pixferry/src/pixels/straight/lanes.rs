@@ -38,8 +38,22 @@ pub(super) fn blend_row<S: Simd>(
     opacity: u8,
 ) {
     let (blocks, rest) = above.as_chunks::<LANES>();
-    for (below, above) in below.as_chunks_mut().0.iter_mut().zip(blocks) {
-        blend_block(simd, below, load(simd, above), mode, opacity);
+    let covers = covers(mode, opacity);
+    for (below, above) in below.as_chunks_mut().0.chunks_mut(4).zip(blocks.chunks(4)) {
+        // Testing four blocks at once takes long plain stretches at the speed of memory.
+        if let (Ok(below), [a, b, c, d]) = (<&mut [Block; 4]>::try_from(&mut *below), above) {
+            let [a, b, c, d] = [load(simd, a), load(simd, b), load(simd, c), load(simd, d)];
+            if alpha_of(a | b | c | d).simd_eq(0).all_true() {
+                continue;
+            }
+            if covers && alpha_of(a & b & c & d).simd_eq(255).all_true() {
+                *below = [store(a), store(b), store(c), store(d)];
+                continue;
+            }
+        }
+        for (below, above) in below.iter_mut().zip(above) {
+            blend_block(simd, below, load(simd, above), mode, opacity);
+        }
     }
     if rest.is_empty() {
         return;
@@ -66,12 +80,17 @@ fn blend_block<S: Simd>(simd: S, below: &mut Block, top: i32x8<S>, mode: BlendMo
         return;
     }
     let bottom = load(simd, below);
-    let covers = mode == BlendMode::Normal && opacity == u8::MAX;
-    *below = store(if covers && (clear | alpha.simd_eq(255)).all_true() {
+    *below = store(if covers(mode, opacity) && (clear | alpha.simd_eq(255)).all_true() {
         clear.select(bottom, top)
     } else {
         blend(simd, bottom, top, mode, opacity)
     });
+}
+
+/// Whether an opaque pixel simply replaces what lies beneath.
+#[inline(always)]
+fn covers(mode: BlendMode, opacity: u8) -> bool {
+    mode == BlendMode::Normal && opacity == u8::MAX
 }
 
 #[inline(always)]
