@@ -5,10 +5,13 @@ use crate::pixels::simd::vectorised;
 use crate::pixels::w3c::LANES;
 use crate::pixels::{BlendMode, Image, Opacity};
 
+type Pixels = [Premultiplied; LANES];
+
+/// The same as words, red lowest.
 type Block = [u32; LANES];
 
-/// Sprites are mostly clear, so clear pixels are looked for this many at a time before single blocks.
-const STRIDE: usize = 4 * LANES;
+/// As many blocks as one word has bits for.
+const BATCH: usize = u64::BITS as usize;
 
 /// Every other byte of a pixel, which leaves each room to be multiplied by a byte.
 const ALTERNATE: u32 = 0x00FF_00FF;
@@ -38,25 +41,31 @@ impl Factor {
 
 /// Lays `top`, faded to `opacity`, over a canvas of the same size.
 pub(crate) fn blend(canvas: &mut Canvas, top: &Canvas, mode: BlendMode, opacity: Opacity) {
-    let (below, above, factor) = (canvas.pixels_mut(), top.pixels(), Factor::new(opacity));
-    match mode {
-        BlendMode::Normal => vectorised!(blend_normal(below, above, factor)),
-        _ => vectorised!(blend_mixed(below, above, factor, mode)),
-    }
+    let (below, last_below) = canvas.pixels_mut().as_chunks_mut::<LANES>();
+    let (above, last_above) = top.pixels().as_chunks::<LANES>();
+    let blend_blocks = |below: &mut [Pixels], above: &[Pixels]| match mode {
+        BlendMode::Normal => vectorised!(blend_normal(below, above, Factor::new(opacity))),
+        _ => vectorised!(blend_mixed(below, above, Factor::new(opacity), mode)),
+    };
+    blend_blocks(below, above);
+    let mut last = [padded(last_below)];
+    blend_blocks(&mut last, &[padded(last_above)]);
+    last_below.copy_from_slice(&last[0][..last_below.len()]);
 }
 
 #[inline(always)]
-fn blend_normal(below: &mut [Premultiplied], above: &[Premultiplied], factor: Factor) {
+fn blend_normal(below: &mut [Pixels], above: &[Pixels], factor: Factor) {
     for_shown_blocks(
         below,
         above,
         factor,
         #[inline(always)]
         |below, above| {
+            // The canvas has left the cache by now, so not reading it saves more than the arithmetic.
             if is_opaque(above) {
-                return *above;
+                return store(above, below);
             }
-            let mut sum = *below;
+            let mut sum = load(below);
             for (pixel, above) in sum.iter_mut().zip(above) {
                 *pixel = masked(*pixel, !above >> 24);
             }
@@ -64,54 +73,52 @@ fn blend_normal(below: &mut [Premultiplied], above: &[Premultiplied], factor: Fa
             for (byte, above) in bytes.iter_mut().zip(bytemuck::bytes_of(above)) {
                 *byte = byte.saturating_add(*above);
             }
-            sum
+            store(&sum, below);
         },
     );
 }
 
 #[inline(always)]
-fn blend_mixed(
-    below: &mut [Premultiplied],
-    above: &[Premultiplied],
-    factor: Factor,
-    mode: BlendMode,
-) {
+fn blend_mixed(below: &mut [Pixels], above: &[Pixels], factor: Factor, mode: BlendMode) {
     for_shown_blocks(
         below,
         above,
         factor,
         #[inline(always)]
         |below, above| {
-            let mut result = mixed(below, above, mode);
-            for (lane, pixel) in result.iter_mut().enumerate() {
-                *pixel = if above[lane] == 0 { below[lane] } else { *pixel };
+            let before = load(below);
+            let mut after = mixed(&before, above, mode);
+            for (lane, pixel) in after.iter_mut().enumerate() {
+                *pixel = if above[lane] == 0 { before[lane] } else { *pixel };
             }
-            result
+            store(&after, below);
         },
     );
 }
 
-/// Replaces each block of `below` by `lay(below, faded above)`, unless `above` is clear there.
+/// Calls `lay(below, faded above)` for each block in which `above` is not clear.
 #[inline(always)]
 fn for_shown_blocks(
-    below: &mut [Premultiplied],
-    above: &[Premultiplied],
+    below: &mut [Pixels],
+    above: &[Pixels],
     factor: Factor,
-    lay: impl Fn(&Block, &Block) -> Block,
+    lay: impl Fn(&mut Pixels, &Block),
 ) {
-    for (below, above) in below.chunks_mut(STRIDE).zip(above.chunks(STRIDE)) {
-        if above.as_array::<STRIDE>().is_some_and(is_clear) {
-            continue;
+    for (below, above) in below.chunks_mut(BATCH).zip(above.chunks(BATCH)) {
+        // Listing the blocks first takes no branches, whose misses would hold up the memory reads.
+        let mut shown = 0_u64;
+        for block in above {
+            shown = shown >> 1 | u64::from(!is_clear(block)) << (BATCH - 1);
         }
-        for (below, above) in below.chunks_mut(LANES).zip(above.chunks(LANES)) {
-            if above.as_array::<LANES>().is_some_and(is_clear) {
-                continue;
-            }
-            let mut above = load(above);
+        shown >>= BATCH - above.len();
+        while shown != 0 {
+            let at = shown.trailing_zeros() as usize;
+            shown &= shown - 1;
+            let mut block = load(&above[at]);
             if factor != Factor::ONE {
-                factor.apply(&mut above);
+                factor.apply(&mut block);
             }
-            store(&lay(&load(below), &above), below);
+            lay(&mut below[at], &block);
         }
     }
 }
@@ -137,12 +144,10 @@ pub(crate) fn mask(canvas: &mut Canvas, stencil: &Canvas) {
 
 /// Divides by alpha, in place.
 pub(crate) fn to_straight(mut canvas: Canvas) -> Image {
-    vectorised!(for pixels in canvas.pixels_mut().chunks_mut(LANES) {
-        let mut differs = false;
-        for pixel in load(pixels) {
-            differs |= (pixel != 0) & (pixel < 0xFF00_0000);
-        }
-        if differs {
+    vectorised!(for pixels in canvas.pixels_mut().chunks_mut(4 * LANES) {
+        // Opaque and wholly clear pixels stay as they are, and most pixels are one or the other.
+        let is_divided = |pixel: &Premultiplied| (1..0xFF00_0000).contains(&pixel.to_bits());
+        if pixels.iter().fold(0, |any, pixel| any | u32::from(is_divided(pixel))) != 0 {
             for pixel in pixels {
                 pixel.0 = pixel.to_straight().into();
             }
@@ -164,23 +169,26 @@ fn masked(pixel: u32, alpha: u32) -> u32 {
 // These two look at every pixel: an early exit would keep them from being vectorised.
 
 #[inline(always)]
-fn is_clear<const N: usize>(pixels: &[Premultiplied; N]) -> bool {
+fn is_clear(pixels: &Pixels) -> bool {
     pixels.iter().fold(0, |any, pixel| any | pixel.to_bits()) == 0
 }
 
 #[inline(always)]
 fn is_opaque(block: &Block) -> bool {
-    block.iter().fold(u32::MAX, |all, pixel| all & pixel) >> 24 == 0xFF
+    block.iter().fold(0, |any, pixel| any | (!pixel >> 24)) == 0
 }
 
 /// The last block of an image may be short, and is filled up with clear pixels.
 #[inline(always)]
+fn padded(pixels: &[Premultiplied]) -> Pixels {
+    let mut whole = [Premultiplied::CLEAR; LANES];
+    whole[..pixels.len()].copy_from_slice(pixels);
+    whole
+}
+
+#[inline(always)]
 fn load(pixels: &[Premultiplied]) -> Block {
-    let whole = pixels.as_array::<LANES>().copied().unwrap_or_else(|| {
-        let mut padded = [Premultiplied::CLEAR; LANES];
-        padded[..pixels.len()].copy_from_slice(pixels);
-        padded
-    });
+    let whole = pixels.as_array().copied().unwrap_or_else(|| padded(pixels));
     let mut block: Block = bytemuck::cast(whole);
     block.iter_mut().for_each(|pixel| *pixel = u32::from_le(*pixel));
     block
@@ -190,7 +198,7 @@ fn load(pixels: &[Premultiplied]) -> Block {
 fn store(block: &Block, pixels: &mut [Premultiplied]) {
     let mut block = *block;
     block.iter_mut().for_each(|pixel| *pixel = pixel.to_le());
-    let whole: [Premultiplied; LANES] = bytemuck::cast(block);
+    let whole: Pixels = bytemuck::cast(block);
     match pixels.as_mut_array() {
         Some(pixels) => *pixels = whole,
         None => pixels.copy_from_slice(&whole[..pixels.len()]),
