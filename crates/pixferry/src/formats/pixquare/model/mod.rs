@@ -50,7 +50,7 @@ fields! {
         depth: Depth = Depth::Rgba,
         stats: Record<Stats> = Stats::default().into(),
         reserved: u8 = 0,
-        checkerboard: Checkerboard = Checkerboard::default(),
+        checkerboard: Checkerboard,
         guide: Guide = Guide::default(),
         post_processors: List<PostProcessor> = Vec::new(),
         palette_arrangement: Record<PaletteArrangement> = PaletteArrangement::Packed(()).into(),
@@ -100,13 +100,13 @@ pub(super) const CLEAR_INDEX: u8 = 255;
 impl Record<Artwork> {
     /// A letter for the age of the editor, which shows only in where the file ends.
     pub(super) fn revision(&self) -> &'static str {
-        // The checkerboard's three fields count too. A ends after the guide, B after the tiled
+        // The checkerboard counts as three fields. A ends after the guide, B after the tiled
         // preview and C after the pixel size.
         match self.optional_fields() {
             _ if matches!(self.guide, Guide::Legacy(_)) => "A",
-            ..=15 => "A",
-            16..=19 => "B",
-            20..=21 => "C",
+            ..=14 => "A",
+            15..=18 => "B",
+            19..=20 => "C",
             _ => "D",
         }
     }
