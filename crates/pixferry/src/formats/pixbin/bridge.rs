@@ -14,7 +14,7 @@ use super::raster::Flat;
 use super::write;
 use crate::document::Document;
 use crate::document::loss::{Losses, Place};
-use crate::document::sprite::Visibility;
+use crate::document::sprite::{Sprite, Visibility};
 use crate::error::Result;
 use crate::formats::format::Format;
 use crate::formats::{Dump, Native, Target, Written};
@@ -46,10 +46,7 @@ impl Native for File {
     ) -> Result<Option<Written>> {
         let options = self.options();
         let bytes = match (target.format, frame) {
-            (Format::Png, Some(frame)) => {
-                self.report_other_blocks(losses);
-                self.to_deep_png(frame, losses)?
-            }
+            (Format::Png, Some(frame)) => Some(self.to_png(frame, losses)?),
             (Format::Obj, _) => Some(self.to_obj(losses)?),
             // A range is about the picture, so that is what is wanted.
             _ if options.range.is_some() => None,
@@ -66,9 +63,9 @@ impl Native for File {
         self.report_other_blocks(losses);
         let mut types: Vec<ElementType> = Vec::new();
         for element in self.shots.iter().filter_map(|&shot| self.element_type(shot)) {
-            if element != ElementType::U8 && !types.contains(&element) {
+            if !types.contains(&element) {
                 types.push(element);
-                losses.approximated(Place::Frames, format!("{element} values become 8-bit levels"));
+                report_depth(element, losses);
             }
         }
     }
@@ -84,6 +81,21 @@ impl Native for File {
 }
 
 impl File {
+    /// Each frame gets the depth that its own values need.
+    fn to_png(&self, frame: usize, losses: &mut Losses) -> Result<Vec<u8>> {
+        for warning in self.outline.warnings.iter().filter(|warning| warning.affects_picture) {
+            losses.dropped(warning.place.clone(), &warning.message);
+        }
+        self.report_other_blocks(losses);
+        if let Some(bytes) = self.to_deep_png(frame, losses)? {
+            return Ok(bytes);
+        }
+        if let Some(element) = self.element_type(self.shots[frame]) {
+            report_depth(element, losses);
+        }
+        self.draw(frame)?.to_png()
+    }
+
     /// What the frames leave out without the options having said so.
     fn report_other_blocks(&self, losses: &mut Losses) {
         let (Some(first), Some(last)) = (self.shots.first(), self.shots.last()) else { return };
@@ -132,6 +144,12 @@ impl File {
             )
         })?;
         write::new_file(&self.header, &blocks)
+    }
+}
+
+fn report_depth(element: ElementType, losses: &mut Losses) {
+    if element != ElementType::U8 {
+        losses.approximated(Place::Frames, format!("{element} values become 8-bit levels"));
     }
 }
 

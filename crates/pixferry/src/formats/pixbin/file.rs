@@ -59,7 +59,10 @@ impl File {
         framing: Option<Framing>,
     ) -> Result<Self> {
         let options = &input.options().pixbin;
-        let mut warnings: Vec<Warning> = blocks.iter().enumerate().filter_map(oddity).collect();
+        let is_chosen =
+            |&(index, _): &(usize, &Block)| options.block.is_none_or(|only| only == index);
+        let mut warnings: Vec<Warning> =
+            blocks.iter().enumerate().filter(is_chosen).filter_map(oddity).collect();
         if let Some(framing) = framing.as_ref().filter(|framing| framing.end < input.len()) {
             let message =
                 format!("it has {} after the last block", byte_count(input.len() - framing.end));

@@ -93,6 +93,14 @@ fn sixteen_bits_reach_png() {
     assert_eq!(samples(image(3, 1, 1, vec![-5i16, 0, 10])), (vec![0, 0, 0x55, 0x55, 255, 255], 1));
 }
 
+#[cfg(feature = "images")]
+#[test]
+fn only_the_frames_that_lose_depth_in_png_are_reported() {
+    let bytes = file_of([image(1, 1, 1, vec![0.5f32]), image(1, 1, 1, vec![300u16])], true);
+    let conversion = convert(&bytes, Options::default(), "a.png").unwrap();
+    assert_eq!(losses(&conversion), ["frames: float32 values become 8-bit levels"]);
+}
+
 #[test]
 fn a_sprite_comes_back_with_its_pixels_timing_and_tags() {
     let size = Size::new(16, 16);
