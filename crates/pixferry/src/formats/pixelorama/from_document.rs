@@ -12,7 +12,7 @@ use super::tilemaps;
 use super::write::start_new_zip;
 use crate::bytes::zip::{Builder, NewEntry};
 use crate::document::loss::Losses;
-use crate::document::{CelContent, ColorMode, Direction, Document, Layer, LayerKind, Tag};
+use crate::document::{CelContent, ColorMode, Direction, Document, Frame, Layer, LayerKind, Tag};
 use crate::error::Result;
 use crate::formats::{
     Capabilities, Groups, Opacities, Owner, Tags, Target, Tilemaps, Timing, Written,
@@ -81,7 +81,7 @@ impl<'a> Bridge<'a> {
         let Self { document, manifest, .. } = self;
         let beat = commonest_duration(document);
         manifest.fps = frame_rate(beat);
-        let frame = |frame: &crate::document::Frame| manifest::Frame {
+        let frame = |frame: &Frame| manifest::Frame {
             duration: frame.duration.div_duration_f64(beat),
             cels: Vec::new(),
             user_data: frame.user_data.text.clone(),
@@ -266,7 +266,7 @@ fn commonest_duration(document: &Document) -> Duration {
         *counts.entry(frame.duration).or_insert(0usize) += 1;
     }
     let commonest = counts.into_iter().rev().max_by_key(|&(_, count)| count);
-    commonest.map_or(crate::document::Frame::DEFAULT_DURATION, |(duration, _)| duration)
+    commonest.map_or(Frame::DEFAULT_DURATION, |(duration, _)| duration)
 }
 
 /// A whole number if that gives the same duration, as it does for a sixth of a second in nanoseconds.

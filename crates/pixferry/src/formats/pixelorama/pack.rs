@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::container::entry;
 use super::manifest::{Kind, Manifest};
+use super::mode::Mode;
 use super::render::Stacks;
 use crate::bytes::zip::{Builder, NewEntry};
 use crate::document::loss::Losses;
@@ -41,6 +42,12 @@ impl Packer<'_> {
             |frame| self.frame(frame, &stacks),
             take,
         )?;
+        for (index, layer) in self.manifest.layers.iter().enumerate() {
+            if layer.mode == Mode::ERASE && stacks.is_lowest(index) {
+                let message = "Pixelorama shows the lowest layer of a stack, even if it erases";
+                losses.approximated(Place::layer(&layer.name), message);
+            }
+        }
         for layer in hazy_layers {
             let message =
                 "Pixelorama blends its translucent pixels differently over translucent ones";

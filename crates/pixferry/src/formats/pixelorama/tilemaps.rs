@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::File;
 use super::container::{entry, image_entry};
-use super::manifest::Cells;
+use super::manifest::{self, Cells};
 use crate::document::{Bitmap, Cel, CelImage, Tile, TileGrid, Tileset};
 use crate::error::{Error, Result};
 use crate::pixels::{Point, Rect, Size};
@@ -14,7 +14,7 @@ const MOST_SURPLUS: u64 = 16 << 20;
 
 pub(super) fn tilesets(file: &Arc<File>) -> Result<Vec<Tileset>> {
     let Some(archive) = file.archive() else { return Ok(Vec::new()) };
-    let tileset = |(set, stored): (usize, &super::manifest::Tileset)| {
+    let tileset = |(set, stored): (usize, &manifest::Tileset)| {
         let size = stored.tile_size;
         if size.area() == 0 {
             return Err(Error::mismatch("tile size", "at least 1x1", size));

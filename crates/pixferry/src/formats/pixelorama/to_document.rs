@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::collections::btree_map::Entry;
 use std::sync::Arc;
 
-use super::manifest::{Kind, Manifest};
+use super::manifest::{self, Kind, Manifest};
 use super::mode::Mode;
 use super::render::{Painter, Stacks, image_order, is_switched_on};
 use super::{File, outline, tilemaps};
@@ -194,6 +194,11 @@ impl<'a> Bridge<'a> {
         }
         if !self.keeps_z_index && self.manifest.cels(index).any(|cel| cel.z_index != 0) {
             self.losses.baked(place(), "z-index baked by moving pixels between layers");
+        }
+        let has_notes = |cel: &manifest::Cel| !cel.user_data.is_empty() || cel.color.is_some();
+        let keeps_cels = self.file.has_pixels(index) || self.reason_to_merge(index).is_some();
+        if !keeps_cels && self.manifest.cels(index).any(has_notes) {
+            self.losses.dropped(place(), "notes and label colours of its cels dropped");
         }
         match stored.kind {
             Kind::Audio => self.losses.dropped(place(), "audio layer dropped"),

@@ -1,5 +1,7 @@
 //! The binary of releases 0.3 to 0.7: lists whose items each follow a marker line.
 
+use std::collections::BTreeSet;
+
 use crate::bytes::{Bytes, Put, Reader};
 use crate::document::Guide;
 use crate::error::{Error, Result};
@@ -7,6 +9,7 @@ use crate::formats::pixelorama::manifest::{self, Kind, Manifest};
 use crate::formats::pixelorama::release::{PxoVersion, Release};
 use crate::limits::Budget;
 use crate::pixels::{Image, Point, Size, godot};
+use crate::text::quoted;
 use crate::{Place, Warning};
 
 /// The line before each item, and the line after the last.
@@ -82,7 +85,7 @@ impl Early {
         let reader = &mut Reader::new(bytes);
         let version = line(reader, "version")?;
         let release = Release::parse(&version).ok_or_else(|| {
-            Error::mismatch("version", "such as v0.6.2", crate::text::quoted(&version)).at_offset(0)
+            Error::mismatch("version", "such as v0.6.2", quoted(&version)).at_offset(0)
         })?;
         let has_timeline = release >= Release(0, 7, 0);
         Ok(Self {
@@ -176,7 +179,7 @@ impl Early {
 
     fn distinct_guides(&self) -> Vec<Guide> {
         let lists = self.frames.iter().map(|frame| &frame.guides).chain([&self.guides]);
-        let distinct: std::collections::BTreeSet<_> =
+        let distinct: BTreeSet<_> =
             lists.flatten().flatten().map(|guide| (guide.vertical, guide.ends[0].into())).collect();
         let guide =
             |(vertical, at)| if vertical { Guide::Vertical(at) } else { Guide::Horizontal(at) };

@@ -48,7 +48,7 @@ impl Parser<'_> {
             layer.opacity = node.get("opacity").number_or(1.0)?;
             layer.mode = self.mode(&node.get("blend_mode"), name)?;
             layer.clips = node.get("clipping_mask").flag_or(false)?;
-            layer.keyframes = self.keyframes(node)?;
+            layer.keyframes = self.keyframes(node, name)?;
             layer.user_data = node.get("user_data").text()?.into();
             layer.color = label_color(node);
             node.get("effects").objects(|effect| self.add_effect(effect, &mut layer))?;
@@ -90,10 +90,21 @@ impl Parser<'_> {
         }
     }
 
-    fn keyframes(&self, holder: &Node) -> Result<Keyframes> {
+    /// The editor takes only a dictionary that states its types, and opens the file without any other.
+    fn dictionary(&mut self, node: &Node, layer: &str) -> Result<Variant> {
+        let value = self.variant(node)?;
+        if value.entries().is_empty() || node.text()?.trim_start().starts_with("Dictionary[") {
+            return Ok(value);
+        }
+        let message = "parameters in a dictionary without types are ignored, as in the editor";
+        self.manifest.warnings.push(Warning::new(Place::layer(layer), message));
+        Ok(Variant::Null)
+    }
+
+    fn keyframes(&mut self, holder: &Node, layer: &str) -> Result<Keyframes> {
         match holder.get("animated_params") {
             node if node.is_empty() => Ok(Keyframes::default()),
-            node => Ok(Keyframes::new(&self.variant(&node)?)),
+            node => Ok(Keyframes::new(&self.dictionary(&node, layer)?)),
         }
     }
 
@@ -111,7 +122,7 @@ impl Parser<'_> {
             });
             return Ok(());
         };
-        match self.effect(node, shader) {
+        match self.effect(node, shader, &layer.name) {
             Ok(effect) => layer.effects.push(effect),
             Err(error) if error.kind() == ErrorKind::Malformed => {
                 layer.undrawn_effects.push(format!("the {} effect ({error})", shader.name()));
@@ -121,12 +132,12 @@ impl Parser<'_> {
         Ok(())
     }
 
-    fn effect(&self, node: &Node, shader: Shader) -> Result<Effect> {
+    fn effect(&mut self, node: &Node, shader: Shader, layer: &str) -> Result<Effect> {
         let mut parameters = BTreeMap::new();
         let stored = node.get("params");
         if stored.is_text() {
             // From 1.2 on they are one dictionary; before, each is a text of its own.
-            for (name, value) in self.variant(&stored)?.entries() {
+            for (name, value) in self.dictionary(&stored, layer)?.entries() {
                 parameters.extend(name.text().map(|name| (name.to_owned(), value.clone())));
             }
         } else {
@@ -134,6 +145,6 @@ impl Parser<'_> {
                 parameters.insert(name.to_owned(), self.variant(&value)?);
             }
         }
-        Effect::new(shader, parameters, self.keyframes(node)?)
+        Effect::new(shader, parameters, self.keyframes(node, layer)?)
     }
 }

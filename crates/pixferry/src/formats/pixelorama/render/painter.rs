@@ -15,7 +15,7 @@ use crate::formats::pixelorama::File;
 use crate::formats::pixelorama::effects::{self, Context, Work};
 use crate::formats::pixelorama::manifest::{Kind, Manifest};
 use crate::formats::pixelorama::release::{Clipping, GroupOpacity};
-use crate::pixels::{Image, godot};
+use crate::pixels::{Image, godot, straight};
 
 /// How the layers are stacked, which is the same in every frame.
 #[derive(Debug)]
@@ -135,9 +135,9 @@ impl<'a> Painter<'a> {
             }
             let base = match (self.stacks.slots[slot].base, kept.take()) {
                 (Some(base), Some((kept_slot, picture))) if base == kept_slot => Some(picture),
-                (base, _) => base.map(|base| self.shown_in(base)).transpose()?,
+                (base, _) => base.map(|base| self.shown_in(base, slot)).transpose()?,
             };
-            let picture = self.shown_in(slot)?;
+            let picture = self.shown_in(slot, slot)?;
             if slots.get(position + 1).is_some_and(|&next| self.stacks.is_clipped(next)) {
                 kept = Some((slot, picture.clone()));
             }
@@ -162,11 +162,11 @@ impl<'a> Painter<'a> {
 
     /// What a slot lays down before its opacity and blend mode: its image, after clipping.
     pub fn clipped_image(&self, slot: usize) -> Result<Image> {
-        let mut image = godot::own(self.or_blank(self.shown_in(slot)?)?, &self.file.budget)?;
+        let mut image = godot::own(self.or_blank(self.shown_in(slot, slot)?)?, &self.file.budget)?;
         if let Some(base) = self.stacks.slots[slot].base {
-            let base = self.or_blank(self.shown_in(base)?)?;
+            let base = self.or_blank(self.shown_in(base, slot)?)?;
             for (pixel, base) in image.pixels_mut().iter_mut().zip(base.pixels()) {
-                pixel.a = crate::pixels::straight::multiply(pixel.a, base.a);
+                pixel.a = straight::multiply(pixel.a, base.a);
             }
         }
         Ok(image)
@@ -187,9 +187,10 @@ impl<'a> Painter<'a> {
         }
     }
 
-    fn shown_in(&self, slot: usize) -> Result<Picture> {
+    /// The image in `slot`, as the stack of `viewer` has it. Z-indices act only at the top level.
+    fn shown_in(&self, slot: usize, viewer: usize) -> Result<Picture> {
         match &self.order {
-            Some(order) if self.stacks.is_at_top_level(slot) => self.image_of(order[slot]),
+            Some(order) if self.stacks.is_at_top_level(viewer) => self.image_of(order[slot]),
             _ => self.image_of(slot),
         }
     }
