@@ -1,7 +1,8 @@
 //! The arithmetic of `reference`, step for step, on eight pixels at once.
 //!
 //! Everything here must be inlined into its caller to be compiled for the caller's SIMD level.
-//! That rules out closures, hence the macro.
+//! That rules out closures, hence the macro; but each copy it makes is slow to compile, so longer
+//! bodies are loops.
 
 use fearless_simd::prelude::*;
 use fearless_simd::{f32x8, i32x8, u32x8};
@@ -47,7 +48,12 @@ pub(super) fn within<S: Simd>(value: f32x8<S>, most: f32) -> f32x8<S> {
 
 #[inline(always)]
 pub(super) fn unpack<S: Simd>(texels: u32x8<S>) -> Pixels<S> {
-    four!(channel => ((texels >> (8 * channel as u32)) & 0xFF).bitcast::<i32x8<S>>().to_float())
+    four!(channel => channel_of(texels, channel))
+}
+
+#[inline(always)]
+fn channel_of<S: Simd>(texels: u32x8<S>, channel: usize) -> f32x8<S> {
+    ((texels >> (8 * channel as u32)) & 0xFF).bitcast::<i32x8<S>>().to_float()
 }
 
 #[inline(always)]
@@ -72,20 +78,20 @@ pub(super) fn bilinear<S: Simd>(
     let (left, above) = (one - right, one - below);
     let weights = [left * above, right * above, left * below, right * below];
     let alphas = terms(texels, weights, ALPHA);
-    if is_by_alpha {
-        let scale = one / total(alphas).max(LEAST_ALPHA);
-        four!(channel => match channel {
-            ALPHA => total(alphas),
-            _ => total(terms(texels, alphas, channel)) * scale,
-        })
-    } else {
-        four!(channel => total(terms(texels, weights, channel)))
-    }
+    let alpha = total(alphas);
+    let (weights, scale) =
+        if is_by_alpha { (alphas, one / alpha.max(LEAST_ALPHA)) } else { (weights, one) };
+    [
+        total(terms(texels, weights, 0)) * scale,
+        total(terms(texels, weights, 1)) * scale,
+        total(terms(texels, weights, 2)) * scale,
+        alpha,
+    ]
 }
 
 #[inline(always)]
 fn terms<S: Simd>(texels: [u32x8<S>; 4], weights: [f32x8<S>; 4], channel: usize) -> [f32x8<S>; 4] {
-    four!(corner => unpack(texels[corner])[channel] * weights[corner])
+    four!(corner => channel_of(texels[corner], channel) * weights[corner])
 }
 
 #[inline(always)]
@@ -104,21 +110,26 @@ pub(super) fn over<S: Simd>(source: Pixels<S>, below: Pixels<S>) -> Pixels<S> {
 
 #[inline(always)]
 pub(super) fn blend<S: Simd>(blend: &Blend, source: Pixels<S>, below: Pixels<S>) -> Pixels<S> {
-    match *blend {
-        Blend::Replace => source,
-        Blend::Logic(operations) => four!(channel => {
-            let (s, d) = (to_bytes(source[channel]), to_bytes(below[channel]));
-            f32x8::load_array(s.simd, logic(operations[channel], s.to_array(), d.to_array()))
-        }),
-        Blend::Functions { rgb, alpha, constant } => {
-            let inputs = Inputs { source, below, constant: constant.into() };
-            four!(channel => inputs.combine(if channel == ALPHA { alpha } else { rgb }, channel))
+    let mut color = source;
+    for (channel, result) in color.iter_mut().enumerate() {
+        match *blend {
+            Blend::Replace => {}
+            Blend::Logic(operations) => {
+                let bytes = logic(operations[channel], &source[channel], &below[channel]);
+                *result = f32x8::load_array(result.simd, bytes);
+            }
+            Blend::Functions { rgb, alpha, constant } => {
+                let inputs = Inputs { source, below, constant: constant.into() };
+                *result = inputs.combine(if channel == ALPHA { alpha } else { rgb }, channel);
+            }
         }
     }
+    color
 }
 
-fn logic(operation: LogicOp, source: [u32; LANES], below: [u32; LANES]) -> [f32; LANES] {
-    std::array::from_fn(|lane| operation.apply(source[lane] as u8, below[lane] as u8).into())
+fn logic(operation: LogicOp, source: &[f32; LANES], below: &[f32; LANES]) -> [f32; LANES] {
+    let byte = |channel: f32| channel.round_ties_even() as u8;
+    std::array::from_fn(|lane| operation.apply(byte(source[lane]), byte(below[lane])).into())
 }
 
 struct Inputs<S: Simd> {
@@ -145,26 +156,25 @@ impl<S: Simd> Inputs<S> {
 
     #[inline(always)]
     fn factor(&self, factor: Factor, channel: usize) -> f32x8<S> {
+        use Factor::*;
         let Self { source, below, constant } = self;
         let simd = source[0].simd;
         let one = f32x8::splat(simd, 1.0);
+        let value = match factor {
+            Zero => return f32x8::splat(simd, 0.0),
+            One => return one,
+            SrcAlphaSaturate if channel == ALPHA => return one,
+            SrcAlphaSaturate => return (source[ALPHA] * UNIT).min(one - below[ALPHA] * UNIT),
+            SrcColor | OneMinusSrcColor => source[channel],
+            SrcAlpha | OneMinusSrcAlpha => source[ALPHA],
+            DstColor | OneMinusDstColor => below[channel],
+            DstAlpha | OneMinusDstAlpha => below[ALPHA],
+            ConstantColor | OneMinusConstantColor => f32x8::splat(simd, constant[channel].into()),
+            ConstantAlpha | OneMinusConstantAlpha => f32x8::splat(simd, constant[ALPHA].into()),
+        } * UNIT;
         match factor {
-            Factor::Zero => f32x8::splat(simd, 0.0),
-            Factor::One => one,
-            Factor::SrcColor => source[channel] * UNIT,
-            Factor::OneMinusSrcColor => one - source[channel] * UNIT,
-            Factor::SrcAlpha => source[ALPHA] * UNIT,
-            Factor::OneMinusSrcAlpha => one - source[ALPHA] * UNIT,
-            Factor::DstColor => below[channel] * UNIT,
-            Factor::OneMinusDstColor => one - below[channel] * UNIT,
-            Factor::DstAlpha => below[ALPHA] * UNIT,
-            Factor::OneMinusDstAlpha => one - below[ALPHA] * UNIT,
-            Factor::ConstantColor => f32x8::splat(simd, f32::from(constant[channel]) * UNIT),
-            Factor::OneMinusConstantColor => one - f32::from(constant[channel]) * UNIT,
-            Factor::ConstantAlpha => f32x8::splat(simd, f32::from(constant[ALPHA]) * UNIT),
-            Factor::OneMinusConstantAlpha => one - f32::from(constant[ALPHA]) * UNIT,
-            Factor::SrcAlphaSaturate if channel == ALPHA => one,
-            Factor::SrcAlphaSaturate => (source[ALPHA] * UNIT).min(one - below[ALPHA] * UNIT),
+            SrcColor | SrcAlpha | DstColor | DstAlpha | ConstantColor | ConstantAlpha => value,
+            _ => one - value,
         }
     }
 }

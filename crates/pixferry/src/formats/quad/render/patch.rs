@@ -43,6 +43,8 @@ pub(super) enum Sampling {
 
 /// What texels are multiplied by, from 0 to 1.
 pub(super) enum Fog {
+    /// Texels stay as they are. Only alpha is clamped, which keeps `1 - alpha` from going negative.
+    White,
     Flat([f32; 4]),
     Graded([Plane; 4]),
 }
@@ -150,7 +152,9 @@ impl Setup {
             let [u, v] = [0, 1].map(|axis| plane(source.map(|point| point[axis] - 0.5)));
             Sampler { texels: Arc::clone(texels), u, v, method: self.sampling(u, v) }
         };
-        let fog = if self.colors.iter().all(|color| *color == self.colors[0]) {
+        let fog = if self.colors == [[1.0; 4]; 4] {
+            Fog::White
+        } else if self.colors.iter().all(|color| *color == self.colors[0]) {
             Fog::Flat(self.colors[0].map(|channel| channel as f32))
         } else {
             Fog::Graded(array::from_fn(|channel| plane(self.colors.map(|color| color[channel]))))

@@ -48,6 +48,7 @@ fn shade(patch: &Patch, x: f32, y: f32) -> Channels {
     let at = |plane: Plane| linear(plane) * scale;
     let texel = patch.texture.as_ref().map_or([255.0; 4], |it| sample(it, at(it.u), at(it.v)));
     match patch.fog {
+        Fog::White => [texel[0], texel[1], texel[2], texel[ALPHA].min(255.0)],
         Fog::Flat(fog) => array::from_fn(|channel| (texel[channel] * fog[channel]).min(255.0)),
         Fog::Graded(fog) => {
             array::from_fn(|channel| within(texel[channel] * at(fog[channel]), 255.0))

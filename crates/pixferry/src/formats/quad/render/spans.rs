@@ -1,6 +1,6 @@
 //! Painting a patch into a band, a block of eight pixels at a time.
 //!
-//! The blocks go in batches through three loops: find the texels, fetch them, then filter and blend.
+//! The blocks go in batches through three loops: find the texels, fetch them, then shade and blend.
 //! Only the fetch has to go lane by lane, and on its own it does not stall the vector code.
 
 use bytemuck::Zeroable;
@@ -52,16 +52,26 @@ pub(super) struct Painter {
 
 impl Painter {
     pub fn new(is_raw: bool) -> Self {
-        Self { is_raw, visits: Vec::new(), taps: [Taps::zeroed(); BATCH] }
+        Self { is_raw, visits: Vec::new(), taps: Zeroable::zeroed() }
     }
 
     /// Tells whether the patch reaches into the band.
     pub fn paint(&mut self, patch: &Patch, sample: [f64; 2], band: &mut Band) -> bool {
         let Some(shared) = patch.area.intersection(band.area) else { return false };
-        vectorised!(simd => {
-            self.plan(patch, sample, band, shared);
-            self.run(simd, patch, &mut band.blocks);
-        });
+        vectorised!(self.plan(patch, sample, band, shared));
+        for visits in self.visits.chunks(BATCH) {
+            let taps = &mut self.taps[..visits.len()];
+            if let Some(sampler) = &patch.texture {
+                vectorised!(simd => locate(simd, patch, sampler, visits, taps));
+                fetch(sampler, taps);
+            }
+            let batch = Batch { patch, visits, taps, is_raw: self.is_raw };
+            if patch.blend == Blend::OVER {
+                vectorised!(simd => batch.paint::<_, true>(simd, &mut band.blocks));
+            } else {
+                vectorised!(simd => batch.paint::<_, false>(simd, &mut band.blocks));
+            }
+        }
         true
     }
 
@@ -83,24 +93,6 @@ impl Painter {
                 let x = ((column * LANES) as i32 - indent as i32) as f32;
                 Visit { block: first_block + column, x, y, from, to }
             }));
-        }
-    }
-
-    #[inline(always)]
-    fn run<S: Simd>(&mut self, simd: S, patch: &Patch, blocks: &mut [Block]) {
-        let is_over = patch.blend == Blend::OVER;
-        for visits in self.visits.chunks(BATCH) {
-            let taps = &mut self.taps[..visits.len()];
-            if let Some(sampler) = &patch.texture {
-                locate(simd, patch, sampler, visits, taps);
-                fetch(sampler, taps);
-            }
-            let batch = Batch { patch, visits, taps, is_raw: self.is_raw };
-            if is_over {
-                batch.paint::<S, true>(simd, blocks);
-            } else {
-                batch.paint::<S, false>(simd, blocks);
-            }
         }
     }
 }
@@ -154,7 +146,6 @@ fn locate<S: Simd>(simd: S, patch: &Patch, sampler: &Sampler, visits: &[Visit], 
     }
 }
 
-#[inline(always)]
 fn fetch(sampler: &Sampler, taps: &mut [Taps]) {
     let texels = sampler.texels.padded.pixels();
     let stride = sampler.texels.padded.width() as usize;
@@ -183,6 +174,7 @@ fn fetch(sampler: &Sampler, taps: &mut [Taps]) {
     }
 }
 
+/// Blocks whose texels have been fetched.
 struct Batch<'a> {
     patch: &'a Patch,
     visits: &'a [Visit],
@@ -193,23 +185,15 @@ struct Batch<'a> {
 impl Batch<'_> {
     #[inline(always)]
     fn paint<S: Simd, const IS_OVER: bool>(&self, simd: S, blocks: &mut [Block]) {
-        let patch = self.patch;
-        let method = patch.texture.as_ref().map(|sampler| sampler.method);
+        let method = self.patch.texture.as_ref().map(|sampler| sampler.method);
         for (visit, taps) in self.visits.iter().zip(self.taps) {
-            let texel = filter(simd, method, taps);
-            let source = match &patch.fog {
-                Fog::Flat(fog) => four!(channel => (texel[channel] * fog[channel]).min(255.0)),
-                Fog::Graded(fog) => {
-                    let centres = Centres::new(simd, patch, visit);
-                    four!(channel => within(texel[channel] * centres.at(&fog[channel]), 255.0))
-                }
-            };
+            let source = fogged(filter(simd, method, taps), self.patch, visit);
             let block = &mut blocks[visit.block];
             let below = block.load(simd);
             let mut color = if IS_OVER {
                 lanes::over(source, below)
             } else {
-                lanes::blend(&patch.blend, source, below)
+                lanes::blend(&self.patch.blend, source, below)
             };
             if self.is_raw {
                 color = four!(channel => color[channel].round_ties_even());
@@ -237,6 +221,19 @@ fn filter<S: Simd>(simd: S, method: Option<Sampling>, taps: &Taps) -> Pixels<S> 
             let fractions =
                 [f32x8::load_array_ref(simd, right), f32x8::load_array_ref(simd, below)];
             lanes::bilinear([a, b, c, d], fractions, method == Sampling::BilinearByAlpha)
+        }
+    }
+}
+
+#[inline(always)]
+fn fogged<S: Simd>(texel: Pixels<S>, patch: &Patch, visit: &Visit) -> Pixels<S> {
+    let [r, g, b, a] = texel;
+    match &patch.fog {
+        Fog::White => [r, g, b, a.min(255.0)],
+        Fog::Flat(fog) => four!(channel => (texel[channel] * fog[channel]).min(255.0)),
+        Fog::Graded(fog) => {
+            let centres = Centres::new(a.simd, patch, visit);
+            four!(channel => within(texel[channel] * centres.at(&fog[channel]), 255.0))
         }
     }
 }
