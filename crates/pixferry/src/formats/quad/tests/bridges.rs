@@ -70,7 +70,7 @@ fn a_written_file_becomes_the_same_document() {
         (&back.frames, &back.tags, &back.slices),
         (&document.frames, &document.tags, &document.slices)
     );
-    let cels = |document: &Document| -> Vec<(String, Vec<(usize, Point, Image)>)> {
+    let cels = |document: &Document| -> Vec<(String, Vec<_>)> {
         let cels = |layer: &Layer| {
             let load = |cel| document.load(layer, cel).unwrap().image.clone();
             layer.cels.iter().map(|(&frame, cel)| (frame, cel.position, load(cel))).collect()
