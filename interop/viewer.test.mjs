@@ -60,7 +60,7 @@ test("a sprite plays a tag, hides a layer and follows a save", async (t) => {
   await page.getByRole("button", { name: "horn", exact: true }).click();
   const played = await page.evaluate(() => new Promise((resolve) => {
     const [counter, frames] = [document.querySelector(".counter"), []];
-    new MutationObserver(() => frames.push(parseInt(counter.textContent)) === 14 && resolve(frames)).observe(counter, { childList: true });
+    new MutationObserver(() => frames.push(Number(counter.querySelector("b").textContent)) === 14 && resolve(frames)).observe(counter, { childList: true });
   }));
   assert.deepEqual(played, played.map((_, step) => 12 + ((played[0] + step) % 12)));
 

@@ -226,13 +226,15 @@ impl Args {
 
     /// `None`, with every fault printed, if any input is unreadable: a sheet without it would renumber the rest.
     fn open_all(&self) -> Result<Option<Vec<Project>>> {
-        let options = self.settings.open.options();
         let found = inputs::find(&self.inputs)?;
-        let opened = inputs::each(&found, |file| inputs::open(&file.path, &options));
-        let reported =
-            |result: Result<Project>| result.map_err(|error| console::failure(&error)).ok();
-        let projects: Vec<Project> = opened.into_iter().filter_map(reported).collect();
-        Ok((projects.len() == found.len()).then_some(projects))
+        let opened = inputs::each(&found, |file| self.settings.open.open_each(&file.path));
+        let readable: Vec<_> = opened
+            .into_iter()
+            .filter_map(|result| result.map_err(|error| console::failure(&error)).ok())
+            .collect();
+        let is_complete = readable.len() == found.len();
+        Ok(is_complete
+            .then(|| readable.into_iter().flatten().map(|(_, project)| project).collect()))
     }
 }
 

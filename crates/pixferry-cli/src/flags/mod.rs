@@ -4,12 +4,14 @@ mod limits;
 mod selection;
 
 use std::ffi::OsStr;
+use std::path::Path;
 
+use anyhow::Result;
 pub use limits::LimitFlags;
-use pixferry::{Format, OpenOptions};
+use pixferry::{Format, OpenOptions, Project};
 pub use selection::SelectionFlags;
 
-use crate::formats;
+use crate::{formats, inputs};
 
 /// All that has a say in how a file is opened.
 #[derive(Debug, Clone, clap::Args)]
@@ -31,6 +33,16 @@ impl OpenFlags {
         options.quad = self.quad.options();
         options.pixbin = self.pixbin.options();
         options
+    }
+
+    /// Opens a file once, or with `--object all` once for each of its objects, which then have labels.
+    pub fn open_each(&self, path: &Path) -> Result<Vec<(Option<String>, Project)>> {
+        let project = inputs::open(path, &self.options())?;
+        let objects = self.quad.each_object(&project)?;
+        if objects.is_empty() {
+            return Ok(vec![(None, project)]);
+        }
+        Ok(objects.into_iter().map(|(label, object)| (Some(label), object)).collect())
     }
 }
 

@@ -91,9 +91,9 @@ impl QuadFlags {
     }
 
     /// With `--object all` and a QUAD file: for each object, a label that is safe in a file name and
-    /// unique, such as `animation-3`, and the options that choose it. Otherwise nothing.
-    pub fn each_object(&self, project: &Project) -> Vec<(String, Options)> {
-        let Some(file) = project.native::<File>() else { return Vec::new() };
+    /// unique, such as `animation-3`, and the file showing that object. Otherwise nothing.
+    pub fn each_object(&self, project: &Project) -> Result<Vec<(String, Project)>> {
+        let Some(file) = project.native::<File>() else { return Ok(Vec::new()) };
         let all = || file.objects().into_iter().map(|object| object.id);
         let ids: Vec<ObjectId> = match self.object {
             Some(Choice::All) => {
@@ -107,9 +107,7 @@ impl QuadFlags {
             Some(Choice::One(_)) | None => Vec::new(),
         };
         let labelled = |id: ObjectId| {
-            let mut options = self.options();
-            options.object = Some(id);
-            (format!("{}-{}", id.kind.name(), id.index), options)
+            Ok((format!("{}-{}", id.kind.name(), id.index), quad::with_object(project, Some(id))?))
         };
         ids.into_iter().map(labelled).collect()
     }

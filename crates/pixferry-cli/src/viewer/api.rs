@@ -12,7 +12,7 @@ use axum::response::{IntoResponse, Response};
 use axum::routing::get;
 use axum::{Json, Router};
 use pixferry::convert::{Conversion, convert};
-use pixferry::{Format, Project, Sprite};
+use pixferry::{Format, Project, Selection, Sprite};
 use serde_json::{Value, json};
 
 use super::choices::Choices;
@@ -77,7 +77,9 @@ async fn outline(app: App, Path(id): Path<usize>, choices: Query<Choices>) -> Re
 
 async fn thumbnail(app: App, Path(id): Path<usize>, choices: Query<Choices>) -> Response {
     with_project(app, id, choices, |_, project, _| {
-        let small = resized(&project.draw(0)?, 1, THUMBNAIL_SIDE)?;
+        let mut first = Selection::default();
+        (first.frames, first.trim) = (Some(0..=0), true);
+        let small = resized(&project.select(&first)?[0].draw(0)?, 1, THUMBNAIL_SIDE)?;
         Ok(([(header::CONTENT_TYPE, "image/png")], small.to_png()?))
     })
     .await

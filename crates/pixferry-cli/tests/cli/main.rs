@@ -5,7 +5,11 @@
 mod build;
 mod convert;
 mod git;
+mod images;
 mod inspect;
 mod manual;
+mod pixbin;
+mod quad;
+mod sheet;
 mod support;
 mod view;

@@ -6,8 +6,10 @@
 mod convert;
 mod diff;
 mod generate;
+mod kpix_palettes;
 mod limits;
 mod round_trip;
 mod select;
+mod sheet;
 mod structure;
 mod support;

@@ -48,12 +48,10 @@ impl Job<'_> {
             Action::Export(settings) => return settings.produce(&self.inputs[0], &self.output),
             Action::Sheet(settings) => settings,
         };
-        let options = settings.open.options();
-        let projects = self
-            .inputs
-            .iter()
-            .map(|path| inputs::open(path, &options))
-            .collect::<Result<Vec<_>>>()?;
+        let mut projects = Vec::new();
+        for path in &self.inputs {
+            projects.extend(settings.open.open_each(path)?.into_iter().map(|(_, project)| project));
+        }
         let (outputs, losses) = settings.produce(&projects, &self.output)?;
         let warnings: Vec<_> =
             projects.iter().flat_map(|project| project.outline().warnings.clone()).collect();

@@ -7,7 +7,6 @@ use pixferry::convert::{self, Keep};
 use pixferry::{Format, Output, Project, Sprite};
 
 use crate::flags::{FormatParser, OpenFlags, SelectionFlags};
-use crate::inputs;
 use crate::report::Report;
 
 /// All that decides a conversion's bytes. An `[[export]]` in pixferry.toml has the same options.
@@ -93,15 +92,9 @@ impl Settings {
         template: &Path,
         mut visit: impl FnMut(&Project, &Path) -> Result<()>,
     ) -> Result<()> {
-        let mut options = self.open.options();
-        let project = inputs::open(input, &options)?;
-        let objects = self.open.quad.each_object(&project);
-        if objects.is_empty() {
-            return visit(&project, template);
-        }
-        objects.into_iter().try_for_each(|(label, quad)| {
-            options.quad = quad;
-            visit(&inputs::open(input, &options)?, &with_object(template, &label))
+        self.open.open_each(input)?.into_iter().try_for_each(|(label, project)| match label {
+            Some(label) => visit(&project, &with_object(template, &label)),
+            None => visit(&project, template),
         })
     }
 

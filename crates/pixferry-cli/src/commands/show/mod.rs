@@ -9,11 +9,11 @@ use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::{Duration, Instant};
 
 use anyhow::{Result, bail};
-use pixferry::{Clip, Sprite};
+use pixferry::{Clip, Project, Sprite};
 use protocol::Protocol;
 
 use crate::flags::{OpenFlags, SelectionFlags};
-use crate::{Outcome, console, inputs};
+use crate::{Outcome, console};
 
 /// Small sprites are enlarged until their longer side nears this many screen pixels.
 const COMFORTABLE_SIDE: u32 = 320;
@@ -43,7 +43,18 @@ pub struct Args {
 
 impl Args {
     pub fn run(self) -> Result<Outcome> {
-        let project = inputs::open(&self.file, &self.open.options())?;
+        let subjects = self.open.open_each(&self.file)?;
+        if self.play && subjects.len() > 1 {
+            bail!("--play takes one object");
+        }
+        for (label, project) in subjects {
+            console::lines(label)?;
+            self.show(&project)?;
+        }
+        Ok(Outcome::Done)
+    }
+
+    fn show(&self, project: &Project) -> Result<()> {
         for warning in &project.outline().warnings {
             console::caution("warning", format_args!("{}: {warning}", self.file.display()));
         }
@@ -69,7 +80,7 @@ impl Args {
             }
             console::raw(protocol.draw(&clip.draw(0)?, false)?.as_bytes())?;
         }
-        Ok(Outcome::Done)
+        Ok(())
     }
 }
 

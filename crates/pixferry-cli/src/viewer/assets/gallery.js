@@ -3,7 +3,8 @@ import * as api from "./api.js";
 import { counted, el, fill } from "./dom.js";
 
 /** The side of the square that a thumbnail fits in, in CSS pixels. */
-const THUMBNAIL_ROOM = 128;
+const THUMBNAIL_ROOM = 136;
+const MOST_ZOOM = 16;
 
 /** Outlives the screen, so that coming back finds the same files. */
 let searched = "";
@@ -30,7 +31,7 @@ function card(file) {
   const image = el("img", { loading: "lazy", alt: "", src: api.url(`files/${file.id}/thumbnail`) });
   image.onload = () => {
     const fit = THUMBNAIL_ROOM / Math.max(image.naturalWidth, image.naturalHeight);
-    image.width = Math.max(1, image.naturalWidth * (fit < 1 ? fit : Math.floor(fit)));
+    image.width = Math.max(1, image.naturalWidth * (fit < 1 ? fit : Math.min(Math.floor(fit), MOST_ZOOM)));
     image.classList.toggle("reduced", fit < 1);
   };
   image.onerror = () => image.replaceWith(el("span.facts", {}, "no picture"));

@@ -131,7 +131,7 @@ export class Timeline {
     const { frames, durations_ms } = this.#info;
     this.scrub.value = this.frame;
     Object.assign(this.playhead.style, { left: `${(100 * this.frame) / frames}%`, width: `${100 / frames}%` });
-    fill(this.counter, el("b", {}, `${this.frame}`), ` / ${frames - 1}`, el("span.facts", {}, `${Math.round(durations_ms[this.frame])} ms`));
+    fill(this.counter, "Frame ", el("b", {}, `${this.frame}`), el("span.facts", {}, `${Math.round(durations_ms[this.frame])} ms`));
     const upcoming = Array.from({ length: LOOKAHEAD }, (_, ahead) => this.#order[(this.#step + ahead + 1) % this.#order.length]);
     return this.show(this.frame, upcoming);
   }

@@ -1,7 +1,5 @@
 //! Any palette that an indexed sprite can have reaches KPix without a colour changing.
 
-#![cfg(all(feature = "aseprite", feature = "kpix"))]
-
 use std::time::Duration;
 
 use pixferry::convert::{Options, convert};

@@ -1,22 +1,19 @@
 //! `pixferry sheet` as a user runs it.
 
-#![cfg(test)]
-
-use std::fs;
-use std::process::{Command, Output};
 use std::time::Duration;
 
 use pixferry::document::{Cel, Document, Layer, Tag};
-use pixferry::{Image, Point, Rgba, Size};
+use pixferry::{Image, Point, Rgba, Size, Sprite};
 use serde_json::{Value, json};
-use tempfile::TempDir;
+
+use crate::support::{Run, Scratch};
 
 /// A folder with `art/bat.aseprite` and `art/hero.aseprite`: three 8x8 frames each, tagged `idle`.
-struct Game(TempDir);
+struct Game(Scratch);
 
 impl Game {
     fn new() -> Self {
-        let folder = tempfile::tempdir().unwrap();
+        let folder = Scratch::new();
         for (name, red) in [("bat", 10), ("hero", 20)] {
             let block = Image::from_fn(Size::new(2, 3), |_, _| Rgba::opaque(red, 0, 0)).unwrap();
             let mut layer = Layer::new("body");
@@ -28,41 +25,34 @@ impl Game {
             let mut document = Document::new(Size::new(8, 8), [Duration::from_millis(80); 3]);
             document.layers.push(layer);
             document.tags.push(Tag::new("idle", 0..=2));
-            let path = folder.path().join(format!("art/{name}.aseprite"));
+            let path = folder.path(&format!("art/{name}.aseprite"));
             document.save(path).unwrap();
         }
         Self(folder)
     }
 
     #[track_caller]
-    fn sheet(&self, arguments: &str, code: i32) -> Output {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_pixferry"));
-        command.current_dir(&self.0).arg("sheet").args(arguments.split(' '));
-        let output = command.output().unwrap();
-        assert_eq!(output.status.code(), Some(code), "{}", String::from_utf8_lossy(&output.stderr));
-        output
+    fn sheet(&self, arguments: &str, code: i32) -> Run {
+        self.0.run(&format!("sheet {arguments}")).exits(code)
     }
 
     #[track_caller]
     fn json(&self, arguments: &str) -> Value {
-        serde_json::from_slice(&self.sheet(arguments, 0).stdout).unwrap()
+        self.sheet(arguments, 0).json()
     }
 
     #[track_caller]
     fn refuses(&self, arguments: &str, reason: &str) {
-        let message = String::from_utf8(self.sheet(arguments, 2).stderr).unwrap();
+        let message = self.sheet(arguments, 2).stderr;
         assert!(message.contains(reason), "{message}");
     }
 
     fn read(&self, name: &str) -> Option<String> {
-        fs::read(self.0.path().join(name)).ok().map(|bytes| String::from_utf8_lossy(&bytes).into())
+        std::fs::read(self.0.path(name)).ok().map(|bytes| String::from_utf8_lossy(&bytes).into())
     }
 
-    /// From the PNG's header.
     fn size_of(&self, name: &str) -> Size {
-        let png = fs::read(self.0.path().join(name)).unwrap();
-        let side = |at: usize| u32::from_be_bytes(png[at..at + 4].try_into().unwrap());
-        Size::new(side(16), side(20))
+        pixferry::open(self.0.path(name)).unwrap().outline().size
     }
 }
 

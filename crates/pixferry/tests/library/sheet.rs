@@ -1,7 +1,5 @@
 //! Sheets through the public API: their pixels, and the data of each preset.
 
-#![cfg(all(test, feature = "sheet"))]
-
 use std::io::Cursor;
 use std::path::Path;
 use std::time::Duration;

@@ -1,16 +1,12 @@
 //! QUAD through the command line.
 
-#![cfg(test)]
-
-use std::fs;
-use std::process::{Command, Output};
-
 use pixferry::{Image, Rgba, Size, Sprite};
-use serde_json::{Value, json};
-use tempfile::TempDir;
+use serde_json::json;
+
+use crate::support::Scratch;
 
 /// A folder that holds `hero.quad`, whose one texture is missing.
-fn folder() -> TempDir {
+fn folder() -> Scratch {
     let hero = json!({
         "keyframe": [{"layer": [
             {"dstquad": [0, 0, 1, 0, 1, 1, 0, 1], "colorize": "hair", "fogquad": "#ffffff80", "blend_id": 0},
@@ -20,40 +16,27 @@ fn folder() -> TempDir {
         "animation": [{"name": "idle", "timeline": [{"time": 3, "attach": {"type": "keyframe", "id": 0}}], "loop_id": 0}],
         "link": [{"list": 0, "id": 2}],
     });
-    let folder = tempfile::tempdir().unwrap();
-    fs::write(folder.path().join("hero.quad"), hero.to_string()).unwrap();
+    let folder = Scratch::new();
+    folder.write("hero.quad", hero.to_string());
     folder
-}
-
-fn run(folder: &TempDir, line: &str, code: i32) -> Output {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_pixferry"));
-    let output = command.args(line.split(' ')).current_dir(folder).output().unwrap();
-    assert_eq!(
-        output.status.code(),
-        Some(code),
-        "{line}: {}",
-        String::from_utf8_lossy(&output.stderr)
-    );
-    output
 }
 
 fn drawn(flags: &str) -> Image {
     let folder = folder();
-    run(&folder, &format!("convert hero.quad out.png {flags}"), 0);
-    pixferry::open(folder.path().join("out.png")).unwrap().draw(0).unwrap()
+    folder.ok(&format!("convert hero.quad out.png {flags}"));
+    pixferry::open(folder.path("out.png")).unwrap().draw(0).unwrap()
 }
 
 #[test]
 fn info_lists_what_can_be_chosen() {
     let folder = folder();
-    let info: Value =
-        serde_json::from_slice(&run(&folder, "info hero.quad --json", 0).stdout).unwrap();
+    let info = folder.ok("info hero.quad --json").json();
     let idle =
         json!({"object": "animation:0", "type": "animation", "id": 0, "name": "idle", "length": 3});
     assert_eq!((&info["objects"][0], &info["objects"][1]["name"]), (&idle, &json!("keyframe 0")));
     assert_eq!((&info["attributes"], &info["colorize"]), (&json!(["hat"]), &json!(["hair"])));
     assert_eq!(info["links"], json!([{"id": 0, "file": 2}]));
-    let text = String::from_utf8(run(&folder, "info hero.quad", 0).stdout).unwrap();
+    let text = folder.ok("info hero.quad").text().to_owned();
     assert!(
         text.contains("animation:0  idle  (3 ticks, shown)")
             && text.contains("hero.1.png  (missing)")
@@ -75,10 +58,10 @@ fn flags_change_the_picture() {
 #[test]
 fn all_objects_get_a_file_each() {
     let folder = folder();
-    run(&folder, "convert hero.quad {object}.png --object all --frame 0", 0);
-    run(&folder, "convert hero.quad only.png --object keyframe:all", 0);
+    folder.ok("convert hero.quad {object}.png --object all --frame 0");
+    folder.ok("convert hero.quad only.png --object keyframe:all");
     for name in ["animation-0.png", "keyframe-0.png", "only_keyframe-0.png"] {
-        assert!(folder.path().join(name).is_file(), "{name}");
+        assert!(folder.path(name).is_file(), "{name}");
     }
 }
 
@@ -93,22 +76,27 @@ fn mistakes_are_explained() {
         ("--zoom 0", "above 0"),
         ("--link absent.quad", "absent.quad"),
     ] {
-        let message = run(&folder, &format!("convert hero.quad out.png {flags}"), 2).stderr;
-        assert!(String::from_utf8(message).unwrap().contains(explanation), "{flags}");
+        let message = folder.run(&format!("convert hero.quad out.png {flags}")).exits(2).stderr;
+        assert!(message.contains(explanation), "{flags}");
     }
 }
 
 #[test]
 fn a_file_with_a_cycle_can_be_listed_and_rewritten_but_not_drawn() {
     let folder = folder();
-    fs::write(folder.path().join("loop.quad"), r#"{"slot": [[{"type": "slot", "id": 0}]]}"#)
-        .unwrap();
-    run(&folder, "info loop.quad", 0);
-    run(&folder, "convert loop.quad copy.zip", 0);
+    folder.write("loop.quad", r#"{"slot": [[{"type": "slot", "id": 0}]]}"#);
+    folder.ok("info loop.quad");
+    folder.ok("convert loop.quad copy.zip");
     for line in ["convert loop.quad out.png", "convert loop.quad out.zip --zoom 2"] {
-        assert!(
-            String::from_utf8(run(&folder, line, 2).stderr).unwrap().contains("attach cycle"),
-            "{line}"
-        );
+        assert!(folder.error(line).contains("attach cycle"), "{line}");
     }
+}
+
+#[test]
+fn sheets_and_the_terminal_take_all_objects_too() {
+    let folder = folder();
+    let data = folder.ok("sheet hero.quad -o a.png --data - --object all").json();
+    assert_eq!(data["frames"].as_object().unwrap().len(), 2);
+    let shown = folder.ok("show hero.quad --object all");
+    assert!(shown.text().contains("animation-0") && shown.text().contains("keyframe-0"));
 }
