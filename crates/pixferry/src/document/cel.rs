@@ -48,17 +48,6 @@ impl Cel {
         }
     }
 
-    /// The part of a canvas-sized picture that shows, or `None` if nothing does.
-    pub(crate) fn trimmed(picture: Bitmap, budget: &Budget) -> Result<Option<Self>> {
-        let Some(bounds) = picture.image.bounds() else { return Ok(None) };
-        let part = if bounds.size() == picture.image.size() {
-            picture
-        } else {
-            picture.cropped(bounds, budget)?
-        };
-        Ok(Some(Self { position: bounds.origin(), ..Self::new(CelImage::ready(part)) }))
-    }
-
     /// Whether changing one in an editor would change the other.
     pub fn is_linked_to(&self, other: &Self) -> bool {
         self.content.identity() == other.content.identity()

@@ -177,10 +177,6 @@ impl Visibility {
         self.0.get(&layer).copied().unwrap_or(as_saved)
     }
 
-    pub(crate) fn is_as_saved(&self) -> bool {
-        self.0.is_empty()
-    }
-
     /// These settings, except where `other` has its own.
     pub(crate) fn overridden_by(&self, other: &Self) -> Self {
         Self(self.0.iter().chain(&other.0).map(|(&layer, &visible)| (layer, visible)).collect())

@@ -70,11 +70,6 @@ impl Input {
         &self.0.path
     }
 
-    /// Whether the name ends in `.extension`, in any letter case.
-    pub fn has_extension(&self, extension: &str) -> bool {
-        self.path().extension().is_some_and(|found| found.eq_ignore_ascii_case(extension))
-    }
-
     pub fn options(&self) -> &OpenOptions {
         &self.0.options
     }

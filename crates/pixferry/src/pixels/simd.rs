@@ -1,4 +1,4 @@
-//! Runs pixel loops with the widest instructions that the processor has.
+//! Runs pixel loops with the best instructions that the processor has.
 
 use fearless_simd::Level;
 
@@ -6,12 +6,22 @@ use fearless_simd::Level;
 /// `#[inline(always)]` to gain from that. Use it around a whole image, not around each row.
 ///
 /// `vectorised!(simd => ...)` also names the level's token, for explicit vectors.
+///
+/// x86-64 gets AVX2 and its SSE2 baseline only: each further level would add much to the build time.
 macro_rules! vectorised {
-    ($simd:ident => $work:expr) => {
-        fearless_simd::dispatch!($crate::pixels::simd::level(), $simd => $work)
-    };
+    ($simd:ident => $work:expr) => {{
+        let level = $crate::pixels::simd::level();
+        cfg_select! {
+            target_arch = "x86_64" => match (level.as_avx2(), level.as_sse2()) {
+                (Some($simd), _) => fearless_simd::Simd::vectorize($simd, #[inline(always)] || $work),
+                (_, Some($simd)) => fearless_simd::Simd::vectorize($simd, #[inline(always)] || $work),
+                (None, None) => unreachable!("every x86-64 processor has SSE2"),
+            },
+            _ => fearless_simd::dispatch!(level, $simd => $work),
+        }
+    }};
     ($work:expr) => {
-        fearless_simd::dispatch!($crate::pixels::simd::level(), _simd => $work)
+        $crate::pixels::simd::vectorised!(_simd => $work)
     };
 }
 pub(crate) use vectorised;
@@ -29,20 +39,10 @@ thread_local! {
     static FORCED: std::cell::Cell<Option<Level>> = const { std::cell::Cell::new(None) };
 }
 
-/// Runs a test once at each level that this machine has.
+/// Runs a test once at each level that is compiled and that this machine has.
 #[cfg(test)]
 pub(crate) fn at_every_level(mut test: impl FnMut()) {
-    let best = Level::new();
-    let levels = cfg_select! {
-        any(target_arch = "x86", target_arch = "x86_64") => [
-            best.as_sse2().map(Level::Sse2),
-            best.as_sse4_2().map(Level::Sse4_2),
-            best.as_avx2().map(Level::Avx2),
-            best.as_avx512().map(Level::Avx512),
-        ],
-        _ => [Some(Level::baseline()), Some(best)],
-    };
-    for level in levels.into_iter().flatten() {
+    for level in [Level::baseline(), Level::new()] {
         FORCED.set(Some(level));
         test();
     }
