@@ -100,11 +100,8 @@ pub(super) fn changes_speed(artwork: &Artwork) -> bool {
 
 /// The file has no timeline of its own: each layer repeats it.
 fn durations(artwork: &Artwork, budget: &Budget) -> Result<Vec<Duration>> {
-    let timelines = (artwork.layers.iter().map(|layer| &layer.frames))
-        .chain(artwork.magic_layers.iter().map(|layer| &layer.frames))
-        .chain(artwork.tilemap_layers.iter().map(|layer| &layer.frames));
     let longest: &[Record<Frame>] =
-        timelines.rev().max_by_key(|frames| frames.len()).map_or(&[], Vec::as_slice);
+        artwork.timelines().rev().max_by_key(|frames| frames.len()).map_or(&[], Vec::as_slice);
     if longest.is_empty() {
         return Ok(vec![document::Frame::DEFAULT_DURATION]);
     }

@@ -130,14 +130,14 @@ impl<'a> Resolver<'a> {
     fn layer(&mut self, layer: &layers::Layer, shown: bool) -> Result<Node> {
         let mut node = self.bare(Kind::Pixels, &layer.name, &layer.state, layer.blend, layer.label);
         let effects = layer.effects.iter().map(|record| &record.body);
-        node.effects = self.filters(effects, &Place::layer(&node.name));
+        node.effects = self.filters(effects, &node.place());
         self.expose(&mut node, &layer.frames, shown);
         self.with_masks(node, &layer.masks, shown)
     }
 
     fn magic_layer(&mut self, layer: &layers::MagicLayer, shown: bool) -> Result<Node> {
         let mut node = self.bare(Kind::Pixels, &layer.name, &layer.state, layer.blend, layer.label);
-        let place = Place::layer(&node.name);
+        let place = node.place();
         node.effects = self.filters(layer.effects.iter().map(|record| &record.body), &place);
         node.magics = self.filters(layer.magics.known.iter(), &place);
         if layer.magics.unread_count > 0 {
@@ -150,8 +150,7 @@ impl<'a> Resolver<'a> {
     fn group(&mut self, group: &layers::Group, shown: bool) -> Result<Node> {
         let mut node =
             self.bare(Kind::Group, &group.name, &group.state, Blend::default(), group.label);
-        node.children =
-            self.stack(&group.children, &Place::layer(&node.name), shown && node.visible)?;
+        node.children = self.stack(&group.children, &node.place(), shown && node.visible)?;
         self.with_masks(node, &group.masks, shown)
     }
 
@@ -162,7 +161,7 @@ impl<'a> Resolver<'a> {
                 node.kind = Kind::Tilemap { tileset };
                 self.expose(&mut node, &layer.frames, shown);
             }
-            None => self.warn(&Place::layer(&node.name), "its tileset is not in the file"),
+            None => self.warn(&node.place(), "its tileset is not in the file"),
         }
         node
     }
@@ -199,7 +198,7 @@ impl<'a> Resolver<'a> {
     }
 
     fn with_masks(&mut self, mut node: Node, masks: &Masks, shown: bool) -> Result<Node> {
-        let (place, shown) = (Place::layer(&node.name), shown && node.visible);
+        let (place, shown) = (node.place(), shown && node.visible);
         node.clipping_masks = self.stack(&masks.clipping, &place, shown)?;
         node.cropping_masks = self.stack(&masks.cropping, &place, shown)?;
         Ok(node)
@@ -222,7 +221,7 @@ impl<'a> Resolver<'a> {
     }
 
     fn expose(&mut self, node: &mut Node, frames: &List<Frame>, shown: bool) {
-        let place = Place::layer(&node.name);
+        let place = node.place();
         for frame in frames {
             let picture = self.picture(node.kind, &frame.cel, &place);
             if let Some(picture) = picture {

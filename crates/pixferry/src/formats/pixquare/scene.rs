@@ -1,6 +1,7 @@
 //! The artwork as a tree, with ids resolved and all that cannot be drawn left out.
 
 use super::model::effects::{Effect, Magic, PostProcessor};
+use crate::document::loss::Place;
 use crate::document::sprite::{LayerId, LayerInfo, LayerRole};
 use crate::pixels::premultiplied::Premultiplied;
 use crate::pixels::{BlendMode, Opacity};
@@ -84,6 +85,11 @@ impl<T> Default for Filters<T> {
 }
 
 impl Node {
+    /// For messages. A name longer than a plain layer can have is cut, since each message holds a copy.
+    pub fn place(&self) -> Place {
+        Place::layer(&self.name[..self.name.floor_char_boundary(u8::MAX.into())])
+    }
+
     pub fn masks(&self) -> impl Iterator<Item = &Node> {
         self.clipping_masks.iter().chain(&self.cropping_masks)
     }

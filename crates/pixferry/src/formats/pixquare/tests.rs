@@ -266,7 +266,7 @@ fn what_cannot_be_drawn_is_named() {
 }
 
 #[test]
-fn cycles_deep_groups_and_huge_blurs_are_refused() {
+fn cycles_deep_groups_and_huge_blurs_are_stopped() {
     let mut cyclic = artwork(&document(vec![Layer::group("Loop", Vec::new())]));
     cyclic.groups[0].body.masks.cropping.push(cyclic.root[0].clone());
     assert!(open(cyclic).unwrap_err().to_string().ends_with("lies inside itself"));
@@ -279,7 +279,71 @@ fn cycles_deep_groups_and_huge_blurs_are_refused() {
     blurred
         .post_processors
         .push(PostProcessor::Bloom(Bloom { radius: 1e300, ..Bloom::default() }).into());
-    assert_eq!(open(blurred).unwrap().draw(0).unwrap_err().kind(), ErrorKind::Limit(Limit::Work));
+    let file = open(blurred.clone()).unwrap();
+    assert!(file.outline.warnings[0].message.ends_with("many times the canvas"));
+    assert_eq!(rows(&*file), ["R....."; 3]);
+
+    blurred.post_processors[0].body =
+        PostProcessor::Bloom(Bloom { radius: 9.0, ..Bloom::default() });
+    let limits = Limits { work: 1000, ..Limits::default() };
+    let file = read(&serialize(&blurred.into()).unwrap(), &limits).unwrap();
+    assert_eq!(file.draw(0).unwrap_err().kind(), ErrorKind::Limit(Limit::Work));
+}
+
+#[test]
+fn post_processors_become_a_layer_above_even_raised_cels() {
+    let mut artwork = artwork(&document(vec![bar("A", RED, 0, 4), bar("B", BLUE, 2, 3)]));
+    artwork.layers[0].body.frames[1].body.z_index = i16::MAX;
+    artwork.post_processors = rich_artwork(ColorMode::Rgba).post_processors;
+    let file = open(artwork).unwrap();
+    let (document, losses) = bridge(&file);
+    assert_eq!(losses[1], "sprite: bloom post-processor baked into the layer \"Post-processing\"");
+    assert_eq!(document.layers[2].cels[&0].z_index, 0);
+    for frame in 0..3 {
+        let drawn = document.draw(frame, &Visibility::default()).unwrap();
+        assert_eq!(drawn, file.draw(frame).unwrap());
+    }
+}
+
+#[test]
+fn unlisted_layers_and_unknown_records_are_losses() {
+    let mut artwork = artwork(&document(vec![bar("A", RED, 0, 1)]));
+    artwork.reference_layers.push(layers::ReferenceLayer::default().into());
+    artwork.layers[0].body.frames[0].body.custom_data.push(layers::CustomData::Unknown(7).into());
+    assert_eq!(
+        assert_draws(artwork, ["R....."; 3]),
+        ["sprite: 1 unlisted layer dropped", "sprite: 1 unknown record dropped"]
+    );
+}
+
+#[test]
+fn warnings_do_not_multiply_a_long_name() {
+    let mut artwork = artwork(&document(vec![bar("A", RED, 0, 1)]));
+    enchant(&mut artwork, Vec::new());
+    let layer = &mut artwork.magic_layers[0].body;
+    layer.name = "n".repeat(60_000).as_str().into();
+    layer.masks.cropping.push(Entry::new(Pool::Layers, "gone"));
+    assert!(open(artwork).unwrap().outline.warnings[0].to_string().len() < 400);
+}
+
+#[test]
+fn a_masked_group_has_no_cels_beyond_those_of_its_parts() {
+    let layers =
+        vec![Layer::group("Empty", Vec::new()), bar("Mask", RED, 0, 1), bar("B", RED, 0, 1)];
+    let mut artwork = artwork(&document(layers));
+    artwork.groups[0].body.masks.cropping.push(artwork.root.remove(1));
+    artwork.layers[0].body.frames.truncate(1);
+    assert_eq!(bridge(&open(artwork).unwrap()).0.layers[0].cels.len(), 1);
+}
+
+#[test]
+fn too_many_empty_cels_are_refused_before_they_are_made() {
+    for (side, layers, frames) in [(1, 3000, 3000), (4096, 1, 20_000)] {
+        let empty = Document::new(Size::new(side, side), vec![Duration::from_millis(1); frames]);
+        let source = Document { layers: vec![Layer::new(""); layers], ..empty };
+        let error = from_document::from_document(&source, &mut Losses::default()).unwrap_err();
+        assert_eq!(error.kind(), ErrorKind::Limit(Limit::Memory));
+    }
 }
 
 #[test]

@@ -1,4 +1,5 @@
-//! The bridge to other editors. Magics, effects and masks are baked into the cels that they change.
+//! The bridge to other editors. Magics, effects and masks are baked into the cels that they change,
+//! and post-processors into a layer on top.
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -8,8 +9,8 @@ use foldhash::HashMap;
 use super::File;
 use super::model::Depth;
 use super::model::effects::Filter;
-use super::model::layers::grid_size;
-use super::model::workspace::{Guide, GuideShape};
+use super::model::layers::{CustomData, grid_size};
+use super::model::workspace::{Guide, GuideShape, Modifier};
 use super::read::{changes_speed, labelled};
 use super::render::Painter;
 use super::scene::{Content, Filters, Kind, Node};
@@ -22,6 +23,8 @@ use crate::document::{
 use crate::error::Result;
 use crate::pixels::{Opacity, Size};
 use crate::text::{counted, quoted};
+
+const GLAZE_LAYER: &str = "Post-processing";
 
 pub(super) fn to_document(
     file: Arc<File>,
@@ -37,6 +40,8 @@ pub(super) fn to_document(
     };
     let mut document = Document::from_outline(&file.outline, &file.budget);
     document.layers = bridge.stack(&file.scene.root)?;
+    document.layers.extend(bridge.glaze());
+    translate_z_indices(&mut document.layers);
     document.tilesets = (0..file.artwork.tilesets.len()).map(|at| tileset(&file, at)).collect();
     match (file.artwork.depth, bridge.has_baked) {
         (Depth::Indexed, false) => document.color_mode = ColorMode::Indexed { transparent: None },
@@ -68,18 +73,38 @@ struct Ingredients {
 }
 
 impl Bridge<'_> {
+    /// The layers' z-indices are still sort keys.
     fn stack(&mut self, nodes: &[Node]) -> Result<Vec<Layer>> {
         let mut layers = Vec::new();
         for node in nodes {
             match node.kind {
-                Kind::Reference => {
-                    self.losses.dropped(Place::layer(&node.name), "reference layer dropped")
-                }
+                Kind::Reference => self.losses.dropped(node.place(), "reference layer dropped"),
                 _ => layers.push(self.layer(node)?),
             }
         }
-        translate_z_indices(&mut layers);
         Ok(layers)
+    }
+
+    /// The layer that stands in for the post-processors. Its sort key is above any in a file.
+    fn glaze(&mut self) -> Option<Layer> {
+        let processors = &self.file.scene.post_processors.drawn;
+        if processors.is_empty() {
+            return None;
+        }
+        self.has_baked = true;
+        for title in processors.iter().map(Filter::title) {
+            let message = format!("{title} baked into the layer {}", quoted(GLAZE_LAYER));
+            self.losses.baked(Place::Sprite, message);
+        }
+        let cel = |frame| {
+            let (file, layers) = (Arc::clone(self.file), Arc::clone(&self.layers));
+            let image = CelImage::lazy(file.artwork.size, move || {
+                Ok(Painter::new(&file, frame, &layers).glaze()?.into())
+            });
+            (frame, Cel { z_index: i32::MAX, ..Cel::new(image) })
+        };
+        let cels = (0..self.file.outline.frame_count()).map(cel).collect();
+        Some(Layer { cels, ..Layer::new(GLAZE_LAYER) })
     }
 
     fn layer(&mut self, node: &Node) -> Result<Layer> {
@@ -95,7 +120,7 @@ impl Bridge<'_> {
         self.report_baking(node);
         match node.kind {
             Kind::Group if node.has_masks() => {
-                let contents = self.baked(node, self.file.outline.frame_count())?;
+                let contents = self.baked(node)?;
                 layer.cels = contents
                     .into_iter()
                     .map(|(frame, content)| (frame, Cel::new(content)))
@@ -105,6 +130,7 @@ impl Bridge<'_> {
             Kind::Group => {
                 layer.kind = LayerKind::Group { isolated: true };
                 layer.children = self.stack(&node.children)?;
+                translate_z_indices(&mut layer.children);
             }
             Kind::Tilemap { tileset } => {
                 layer.kind = LayerKind::Tilemap { tileset };
@@ -120,10 +146,10 @@ impl Bridge<'_> {
         if node.exposures.iter().any(|exposure| exposure.opacity > node.opacity) {
             layer.opacity = Opacity::FULL;
             let message = "its opacity moved into its cels, since some frames exceed it";
-            self.losses.approximated(Place::layer(&node.name), message);
+            self.losses.approximated(node.place(), message);
         }
         let contents = match node.is_altered() {
-            true => self.baked(node, node.exposures.len())?,
+            true => self.baked(node)?,
             false => self.plain(node)?,
         };
         for (frame, content) in contents {
@@ -189,11 +215,15 @@ impl Bridge<'_> {
         }
     }
 
-    /// A content for each of the first `frames`. Those made of the same ingredients are linked.
-    fn baked(&mut self, node: &Node, frames: usize) -> Result<Vec<(usize, CelContent)>> {
+    /// A content for each frame that the node reaches. Those made of the same ingredients are linked.
+    fn baked(&mut self, node: &Node) -> Result<Vec<(usize, CelContent)>> {
         self.has_baked = true;
         let mut parts = Vec::new();
         collect_parts(node, &mut parts);
+        let frames = match node.kind {
+            Kind::Group => parts.iter().map(|part| part.exposures.len()).max().unwrap_or(0),
+            _ => node.exposures.len(),
+        };
         let budget = &self.file.budget;
         let table_len = (parts.len() as u64).saturating_mul(frames as u64);
         budget.check_memory(table_len.saturating_mul(size_of::<Ingredients>() as u64))?;
@@ -214,7 +244,7 @@ impl Bridge<'_> {
     }
 
     fn report_baking(&mut self, node: &Node) {
-        let place = Place::layer(&node.name);
+        let place = node.place();
         report_filters(&node.magics, &place, self.losses);
         report_filters(&node.effects, &place, self.losses);
         for (kind, masks) in
@@ -303,15 +333,22 @@ fn tileset(file: &Arc<File>, at: usize) -> Tileset {
 
 /// What belongs to the artwork as a whole and has no place in a document.
 fn report_left_behind(file: &File, losses: &mut Losses) {
-    let (artwork, processors) = (&file.artwork, &file.scene.post_processors);
-    for title in processors.drawn.iter().map(Filter::title).chain(processors.idle.iter().copied()) {
-        losses.dropped(Place::Sprite, format!("{title} dropped"));
+    let artwork = &file.artwork;
+    for title in &file.scene.post_processors.idle {
+        losses.dropped(Place::Sprite, format!("{title}, which is switched off, dropped"));
     }
+    let frames = artwork.timelines().flatten();
+    let custom_data = frames.flat_map(|frame| &frame.custom_data);
+    let unknown_data = custom_data.filter(|data| matches!(data.body, CustomData::Unknown(_)));
+    let modifiers = artwork.modifiers.iter();
+    let unknown_modifiers = modifiers.filter(|each| matches!(each.body, Modifier::Unknown(_)));
     let has_perspective = matches!(&artwork.guide, Guide::Current(shape) if matches!(shape.body, GuideShape::Perspective(_)));
     for (count, noun) in [
         (artwork.reference_images.len(), "reference image"),
         (artwork.symmetry_lines.len(), "symmetry line"),
         (has_perspective.into(), "perspective guide"),
+        (artwork.layer_count() - file.outline.all_layers().len(), "unlisted layer"),
+        (unknown_data.count() + unknown_modifiers.count(), "unknown record"),
     ] {
         if count > 0 {
             losses.dropped(Place::Sprite, format!("{} dropped", counted(count, noun)));

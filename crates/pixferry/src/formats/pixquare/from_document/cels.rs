@@ -11,7 +11,7 @@ use crate::document::loss::Place;
 use crate::document::{Cel, CelContent, Layer, Tileset};
 use crate::error::{Error, Result};
 use crate::formats::pixquare::model::layers::{self, NO_TILE, grid_size};
-use crate::formats::pixquare::wire::{HeaderNumber, Record};
+use crate::formats::pixquare::wire::HeaderNumber;
 use crate::parallel;
 use crate::pixels::{Image, Size};
 
@@ -57,18 +57,19 @@ impl Builder<'_> {
         Ok(())
     }
 
+    /// Checks that there is room for `count` more cels of at least `len` bytes, before any is made.
+    fn reserve(&mut self, count: usize, len: u64) -> Result<()> {
+        /// The artwork, the file with room to grow, and the copy that is read back.
+        const COPIES: u64 = 4;
+        let more = (count as u64).saturating_mul(len).saturating_mul(COPIES);
+        self.reserved = self.reserved.saturating_add(more);
+        self.document.budget.check_memory(self.reserved)
+    }
+
     /// Says which cels to store, and which of those each frame shows. Empty frames get one each, or
     /// the editor would take them for linked.
-    fn distinct_cels<'l>(
-        &mut self,
-        layer: &'l Layer,
-    ) -> Result<(Vec<Option<&'l Cel>>, Vec<usize>)> {
+    fn distinct_cels<'l>(&mut self, layer: &'l Layer) -> (Vec<Option<&'l Cel>>, Vec<usize>) {
         let frames = self.document.frames.len();
-        let per_frame = size_of::<Record<layers::Frame>>() + size_of::<Record<layers::Cel>>();
-        let stored = self.artwork.layers.len() + self.artwork.tilemap_layers.len() + 1;
-        self.document
-            .budget
-            .check_memory((stored as u64).saturating_mul((frames * per_frame) as u64))?;
         let (mut cels, mut numbers, mut contents) =
             (Vec::new(), HashMap::default(), BTreeSet::new());
         let mut number = |cel: Option<&'l Cel>| {
@@ -87,12 +88,14 @@ impl Builder<'_> {
             let message = "linked cels at different positions became copies";
             self.losses.approximated(Place::layer(&layer.name), message);
         }
-        Ok((cels, shown))
+        (cels, shown)
     }
 
     /// Stores a layer's cels, and gives the id for each frame.
     pub(super) fn pixel_cels(&mut self, layer: &Layer) -> Result<Vec<String>> {
-        let (document, (cels, shown)) = (self.document, self.distinct_cels(layer)?);
+        let (document, (cels, shown)) = (self.document, self.distinct_cels(layer));
+        // Even a clear cel packs no tighter than this.
+        self.reserve(cels.len(), document.size.area() / 256)?;
         let blank = cels.iter().any(Option::is_none).then(|| self.blank()).transpose()?;
         let blank = blank.unwrap_or_default();
         let parcels =
@@ -125,9 +128,9 @@ impl Builder<'_> {
     }
 
     pub(super) fn tilemap_cels(&mut self, layer: &Layer, tile_size: Size) -> Result<Vec<String>> {
-        let (cels, shown) = self.distinct_cels(layer)?;
+        let (cels, shown) = self.distinct_cels(layer);
         let grid = grid_size(self.document.size, tile_size);
-        self.document.budget.check_memory((2 * grid.area()).saturating_mul(cels.len() as u64))?;
+        self.reserve(cels.len(), 2 * grid.area())?;
         let mut ids = Vec::new();
         for cel in cels {
             let cells = Bytes::from(cells(cel, grid, tile_size));

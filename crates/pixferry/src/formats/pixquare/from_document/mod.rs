@@ -53,10 +53,16 @@ pub(super) const HOLDS: Capabilities = Capabilities {
 /// Every file that the editor saves has a palette.
 const STARTER_PALETTE: [Rgba; 2] = [Rgba::opaque(0, 0, 0), Rgba::opaque(255, 255, 255)];
 
+/// The memory that one frame of one layer takes without its pixels, written and read back.
+const FRAME_COST: u64 = 2048;
+
 const ROUNDED: &str = "translucent colours rounded, since Pixquare stores them premultiplied";
 
 pub(super) fn from_document(document: &Document, losses: &mut Losses) -> Result<Record<Artwork>> {
-    let mut builder = Builder::new(document, losses);
+    let timelines = document.all_layers().iter().filter(|layer| !layer.is_group()).count();
+    let reserved = (timelines as u64).saturating_mul(document.frames.len() as u64 * FRAME_COST);
+    document.budget.check_memory(reserved)?;
+    let mut builder = Builder::new(document, reserved, losses);
     for tileset in &document.tilesets {
         builder.tileset(tileset)?;
     }
@@ -93,16 +99,18 @@ struct Builder<'a> {
     /// `None` for a tileset that has too many tiles.
     tileset_ids: Vec<Option<String>>,
     blank: Option<Parcel>,
+    /// The memory that the artwork is known to need.
+    reserved: u64,
 }
 
 impl<'a> Builder<'a> {
-    fn new(document: &'a Document, losses: &'a mut Losses) -> Self {
+    fn new(document: &'a Document, reserved: u64, losses: &'a mut Losses) -> Self {
         let mut ids = Ids::default();
         ids.absorb(format!("{} {:?}", document.size, document.frames).as_bytes());
         document.all_layers().iter().for_each(|layer| ids.absorb(layer.name.as_bytes()));
         let frame_ids = document.frames.iter().map(|_| ids.fresh()).collect();
-        let artwork = Artwork::default();
-        Self { document, losses, artwork, ids, frame_ids, tileset_ids: Vec::new(), blank: None }
+        let (artwork, tileset_ids, blank) = Default::default();
+        Self { document, losses, artwork, ids, frame_ids, tileset_ids, blank, reserved }
     }
 
     fn color(&mut self, color: Rgba, place: &Place) -> Premultiplied {

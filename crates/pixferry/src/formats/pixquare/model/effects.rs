@@ -271,6 +271,9 @@ pub(crate) trait Filter: Clone {
     fn obstacle(&self) -> Option<&'static str>;
 }
 
+/// In lengths of the canvas's shorter side.
+const WIDEST_BLOOM: f64 = 16.0;
+
 const UNKNOWN_TYPE: &str = "its type is unknown";
 
 impl Filter for Effect {
@@ -383,6 +386,9 @@ impl Filter for PostProcessor {
         match self {
             Self::Crt(_) | Self::RoundPixel(_) => Some("it works on an enlarged picture"),
             Self::Unknown(_) => Some(UNKNOWN_TYPE),
+            Self::Bloom(bloom) if bloom.radius > WIDEST_BLOOM => {
+                Some("its radius is many times the canvas")
+            }
             Self::Vignette(_) | Self::Bloom(_) => None,
         }
     }

@@ -9,7 +9,7 @@ pub(super) mod workspace;
 
 use effects::PostProcessor;
 use layers::{
-    Cel, Entry, Group, Layer, MagicLayer, ReferenceLayer, TilemapCel, TilemapLayer, Tileset,
+    Cel, Entry, Frame, Group, Layer, MagicLayer, ReferenceLayer, TilemapCel, TilemapLayer, Tileset,
 };
 use workspace::{Checkerboard, Guide, Modifier, PaletteArrangement, Stats, SymmetryLine};
 
@@ -96,6 +96,20 @@ framed! {
 
 /// The index of a clear pixel in indexed colour.
 pub(super) const CLEAR_INDEX: u8 = 255;
+
+impl Artwork {
+    /// The frames of each layer that has any.
+    pub(super) fn timelines(&self) -> impl DoubleEndedIterator<Item = &List<Frame>> {
+        (self.layers.iter().map(|layer| &layer.frames))
+            .chain(self.magic_layers.iter().map(|layer| &layer.frames))
+            .chain(self.tilemap_layers.iter().map(|layer| &layer.frames))
+    }
+
+    /// In all pools, whether or not a stack lists them.
+    pub(super) fn layer_count(&self) -> usize {
+        self.timelines().count() + self.groups.len() + self.reference_layers.len()
+    }
+}
 
 impl Record<Artwork> {
     /// A letter for the age of the editor, which shows only in where the file ends.

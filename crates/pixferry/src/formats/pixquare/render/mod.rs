@@ -1,6 +1,7 @@
 //! Drawing a frame, in premultiplied bytes that are rounded after every step.
 
 mod effects;
+mod glaze;
 mod magics;
 mod post;
 mod recolor;
@@ -33,13 +34,25 @@ impl<'a> Painter<'a> {
     }
 
     pub fn frame(&self) -> Result<Image> {
-        let mut canvas = self.stack(&self.file.scene.root)?;
-        if let Some(canvas) = &mut canvas {
-            for processor in &self.file.scene.post_processors.drawn {
-                post::apply(processor, canvas, self)?;
-            }
+        let canvas = self.stack(&self.file.scene.root)?;
+        self.finish(canvas.map(|canvas| self.post_processed(canvas)).transpose()?)
+    }
+
+    /// What to lay over all the layers in place of the post-processors.
+    pub fn glaze(&self) -> Result<Image> {
+        let Some(plain) = self.stack(&self.file.scene.root)? else { return self.finish(None) };
+        let mut image = premultiplied::to_straight(self.post_processed(self.copy(&plain)?)?);
+        for (pixel, before) in image.pixels_mut().iter_mut().zip(plain.pixels()) {
+            *pixel = glaze::glaze(before.to_straight(), *pixel);
         }
-        self.finish(canvas)
+        Ok(image)
+    }
+
+    fn post_processed(&self, mut canvas: Canvas) -> Result<Canvas> {
+        for processor in &self.file.scene.post_processors.drawn {
+            post::apply(processor, &mut canvas, self)?;
+        }
+        Ok(canvas)
     }
 
     /// A layer with its magics, effects and masks. The opacity of a frame is left out, but not that
