@@ -8,7 +8,7 @@ use crate::document::sprite::{LayerId, LayerInfo, LayerRole, Visibility};
 use crate::document::{Tile, UserData};
 use crate::error::Error;
 use crate::limits::Budget;
-use crate::pixels::{BlendMode, Opacity, Point, Rgba, Size};
+use crate::pixels::{BlendMode, Opacity, Point, Rect, Rgba, Size};
 
 #[derive(Debug)]
 pub(super) struct Scene {
@@ -124,6 +124,16 @@ impl Scene {
 
     pub fn has_visible_background(&self, visibility: &Visibility) -> bool {
         self.layers.first().is_some_and(|layer| layer.background && self.is_on(0, visibility))
+    }
+
+    /// Whether it has a cel in every frame, and each reaches all edges.
+    pub fn lowest_layer_covers_canvas(&self) -> bool {
+        let canvas = Rect::from(self.size);
+        let covers = |cel: &Cel| {
+            let area = Rect::new(cel.position, self.contents[cel.content].packed.size);
+            cel.layer == 0 && area.intersection(canvas) == Some(canvas)
+        };
+        self.cels.iter().all(|cels| cels.first().is_some_and(covers))
     }
 
     /// Says in an error which cel it is about.

@@ -21,10 +21,11 @@ use crate::document::{
     TileGrid, Tileset, UserData,
 };
 use crate::error::Result;
+use crate::limits::out_of_memory;
 use crate::pixels::{Opacity, Point, Rect};
 
-/// What a tile takes in memory besides its pixels, generously.
-const TILE_COST: u64 = 512;
+/// What a tile takes in memory besides its pixels, here and in whatever writes it out.
+const TILE_COST: u64 = 4096;
 
 struct Bridge<'a> {
     file: &'a Arc<File>,
@@ -123,6 +124,9 @@ impl Bridge<'_> {
             ..Layer::new(&source.name)
         };
         self.make_as_exported(&mut layer);
+        if source.background && !self.scene.lowest_layer_covers_canvas() {
+            self.losses.baked(place(), "gaps in the background filled, as in the editor's export");
+        }
         Some(layer)
     }
 
@@ -227,13 +231,18 @@ impl Bridge<'_> {
 
     fn grid(&mut self, source: &scene::Content, tiling: Tiling) -> Result<TileGrid> {
         let (scene, tileset) = (self.scene, &self.scene.tilesets[tiling.tileset]);
+        source.packed.checked_len(size_of::<Cell>() as u64, &scene.budget)?;
+        let bytes = source.packed.size.area() * size_of::<Option<Tile>>() as u64;
+        scene.budget.keep(bytes)?;
         let cells = source.packed.to_image::<Cell>(&scene.budget)?;
-        scene.budget.keep(cells.size().area() * size_of::<Option<Tile>>() as u64)?;
+        let mut tiles = Vec::new();
+        tiles.try_reserve_exact(cells.pixels().len()).map_err(|_| out_of_memory(bytes))?;
         let tile = |&cell: &Cell| {
             let tile = tileset.tile(cell, tiling.masks)?;
             Some(Tile { index: tile.index.checked_sub(tileset.zero_is_empty.into())?, ..tile })
         };
-        let grid = TileGrid::new(cells.size(), cells.pixels().iter().map(tile).collect());
+        tiles.extend(cells.pixels().iter().map(tile));
+        let grid = TileGrid::new(cells.size(), tiles);
         if tileset.is_oblong() && grid.placed().any(|(_, _, tile)| tile.transpose) {
             let message = "transposed oblong tiles no longer erase the layers below";
             self.losses.approximated(Place::layer(&scene.layers[source.layer].name), message);

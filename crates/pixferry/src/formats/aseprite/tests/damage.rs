@@ -83,3 +83,9 @@ fn a_size_that_the_data_cannot_fill_is_refused_by_name() {
     let expected = "layer \"Sky\", frame 0: pixel data: expected enough for 5140x5140, found";
     assert!(error.contains(expected), "{error}");
 }
+
+#[test]
+fn countless_tiny_tiles_stop_at_the_memory_limit() {
+    let file = Builder::new(1, 1, 32).tileset(6, 1, 1, &[RED; 5000]);
+    assert_eq!(limit_passed_by(&file), ErrorKind::Limit(Limit::Memory));
+}

@@ -85,7 +85,7 @@ fn a_background_shows_the_transparent_index() {
 fn a_background_makes_the_export_opaque() {
     let file = Builder::new(2, 1, 32).any_layer("", BACKGROUND, 0, 0).cel(0, &[RED]).next_frame();
     assert_eq!([file.draw(0), file.draw(1)], [[RED, BLACK], [BLACK, BLACK]]);
-    file.bridge();
+    assert!(file.bridge().1[0].contains("gaps in the background filled"));
 }
 
 #[test]
