@@ -39,7 +39,12 @@ pub(super) fn read(input: &Input) -> Result<File> {
     let xml = archive.entry(STACK)?.unpack(budget)?;
     let image = Element::parse(&decode_text(&xml)?, budget).map_err(in_stack)?;
     let scene = Scene::new(&image, budget).map_err(in_stack)?;
-    sources(&scene.root).into_iter().try_for_each(|source| archive.entry(source).map(drop))?;
+    // Every layer unpacks its entry anew, however few pixels that holds.
+    let mut unpacked = 0u64;
+    for (source, uses) in sources(&scene.root) {
+        unpacked = unpacked.saturating_add(archive.entry(source)?.len().saturating_mul(uses));
+    }
+    budget.check_work(unpacked)?;
     let outline = Outline {
         version: image.attribute("version").unwrap_or_default().escape_default().to_string(),
         layers: scene.root.iter().map(Node::describe).collect(),

@@ -143,7 +143,7 @@ impl Native for File {
         let mut names: Vec<String> = container::other_entries(&self.archive).collect();
         names.sort();
         for name in names {
-            if sources.contains(name.as_str()) {
+            if sources.contains_key(name.as_str()) {
                 let image = self.decode(&name)?;
                 dump.data(&format!("pixels {} {}", quoted(&name), image.size()), image.as_bytes());
             } else {
@@ -156,7 +156,7 @@ impl Native for File {
     fn verify(&self) -> Result<()> {
         let sources = stack::sources(&self.scene.root);
         container::other_entries(&self.archive).try_for_each(|name| {
-            match sources.contains(name.as_str()) {
+            match sources.contains_key(name.as_str()) {
                 true => self.decode(&name).map(drop),
                 false => self.unpack(&name).map(drop),
             }

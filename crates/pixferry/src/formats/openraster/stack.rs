@@ -1,6 +1,6 @@
 //! What the elements of `stack.xml` mean.
 
-use std::collections::BTreeSet;
+use std::collections::BTreeMap;
 use std::str::FromStr;
 
 use super::operation::Operation;
@@ -183,13 +183,13 @@ impl Node {
     }
 }
 
-/// The archive entries that hold the pixels of `nodes`, at any depth.
-pub(super) fn sources(nodes: &[Node]) -> BTreeSet<&str> {
-    let mut found = BTreeSet::new();
+/// The archive entries that hold the pixels of `nodes`, at any depth, and how many layers use each.
+pub(super) fn sources(nodes: &[Node]) -> BTreeMap<&str, u64> {
+    let mut found = BTreeMap::new();
     let mut pending: Vec<&Node> = nodes.iter().collect();
     while let Some(node) = pending.pop() {
         if let Body::Raster { source, .. } = &node.body {
-            found.insert(source.as_str());
+            *found.entry(source.as_str()).or_default() += 1;
         }
         pending.extend(node.children());
     }

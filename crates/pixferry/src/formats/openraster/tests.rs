@@ -218,3 +218,18 @@ fn damaged_files_never_panic() {
     }
     assert!((1..800).contains(&survivors));
 }
+
+#[test]
+fn small_archives_that_take_long_stop_at_the_work_limit() {
+    let long_namespace = format!("<a xmlns:a='{}'>{}</a>", "u".repeat(9000), "<a/>".repeat(500));
+    let mut builder = Builder::new();
+    let shared = stack_xml(&"<layer src='a'/>".repeat(100));
+    builder.add(NewEntry::stored(STACK, shared.as_bytes()).unwrap()).unwrap();
+    builder.add(NewEntry::deflated("a", &[0; 50_000]).unwrap()).unwrap();
+    let stacks = ["<a/>".repeat(2000), " ".repeat(20_000), long_namespace];
+    let archives = stacks.map(|members| archive(stack_xml(&members).as_bytes()));
+    for bytes in archives.into_iter().chain([builder.finish().unwrap()]) {
+        let error = read(&bytes, &testing::tight_limits()).unwrap_err();
+        assert_eq!(error.kind(), ErrorKind::Limit(Limit::Work));
+    }
+}

@@ -10,6 +10,10 @@ use crate::text::quoted;
 /// The most that one byte of XML can take as trees, the parser's and ours.
 const MEMORY_PER_BYTE: u64 = 64;
 
+/// What a byte and a tag cost from parsing to writing, in steps of the work limit.
+const WORK_PER_BYTE: u64 = 256;
+const WORK_PER_TAG: u64 = 4096;
+
 #[derive(Debug, Clone, PartialEq)]
 pub(super) struct Element {
     /// With its prefix, as are the names of attributes.
@@ -61,6 +65,7 @@ impl Element {
     /// The root element of a document.
     pub fn parse(text: &str, budget: &Budget) -> Result<Self> {
         budget.check_memory((text.len() as u64).saturating_mul(MEMORY_PER_BYTE))?;
+        budget.check_work((text.len() as u64).saturating_mul(WORK_PER_BYTE))?;
         budget.check_work(parsing_work(text))?;
         let document = roxmltree::Document::parse(text)
             .map_err(|fault| Error::malformed(format!("the XML is damaged: {fault}")))?;
@@ -154,13 +159,15 @@ fn declarations(node: roxmltree::Node) -> Vec<(String, String)> {
 }
 
 /// An upper bound. The parser compares each attribute of a tag with all the others, and likewise
-/// each namespace in scope.
+/// each namespace in scope, which may be as long as the tag that declares it.
 fn parsing_work(text: &str) -> u64 {
     let prefixes: HashSet<&str> =
         text.split("xmlns").skip(1).filter_map(|rest| rest.split('=').next()).collect();
+    let declaring = text.split('<').filter(|tag| tag.contains("xmlns"));
+    let longest = declaring.map(str::len).max().unwrap_or(0) as u64;
     let work = |tag: &str| {
         let compared = (tag.matches('=').count() + prefixes.len()) as u64;
-        compared.saturating_mul(compared).saturating_mul(8)
+        compared.saturating_mul(8 * compared + longest).saturating_add(WORK_PER_TAG)
     };
     text.split('<').map(work).fold(0, u64::saturating_add)
 }
