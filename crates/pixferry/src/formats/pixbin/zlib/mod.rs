@@ -5,6 +5,7 @@
 //! of threads. Nothing in the file says where the pieces are: inflating looks for those empty
 //! blocks, and the stream's Adler-32 confirms the guess.
 
+mod chains;
 mod huffman;
 mod words;
 
@@ -23,11 +24,10 @@ const PIECE_LEN: usize = 1 << 20;
 const WINDOW_LEN: usize = 32 << 10;
 const LEVEL: u8 = 6;
 
-const SAMPLE_LEN: usize = 128 << 10;
-const SAMPLE_SPACING: usize = 16 * PIECE_LEN;
-/// What the speed of [`words`] may cost in size. On measurements zlib-rs is a few percent ahead of
-/// the zlib that pixbincodec uses, so this keeps files within about 5% of that codec's.
-const TOLERATED_GROWTH_PERCENT: usize = 8;
+const SAMPLE_LEN: usize = 3 * WINDOW_LEN;
+const SAMPLE_SPACING: usize = 12 * PIECE_LEN;
+/// What speed may cost in size, beside [`Method::THOROUGH`].
+const TOLERATED_GROWTH_PERCENT: usize = 5;
 
 const ZLIB_HEADER: [u8; 2] = [0x78, 0x9C];
 /// The length fields of an empty stored block.
@@ -52,43 +52,78 @@ pub(super) fn compress(data: &[u8], element_size: usize) -> Result<Vec<Bytes>> {
     if data.len() <= PIECE_LEN {
         return Ok(vec![deflate::zlib(data, LEVEL)?.into()]);
     }
-    let by_words = element_size == words::WORD_LEN && words_do_well_on(data)?;
+    let method = Method::suiting(data, element_size)?;
     let pieces: Vec<&[u8]> = data.chunks(PIECE_LEN).collect();
     let packed = parallel::map(pieces.len(), PIECE_LEN as u64, |number| {
-        let (piece, start) = (pieces[number], number * PIECE_LEN);
-        match by_words.then(|| words::deflate(piece)) {
-            Some(packed) if !is_repetitive(&packed, piece) => Ok(packed),
-            _ => compress_piece(piece, &data[start.saturating_sub(WINDOW_LEN)..start]),
-        }
+        let start = number * PIECE_LEN;
+        compress_piece(method, pieces[number], &data[start.saturating_sub(WINDOW_LEN)..start])
     })?;
     let trailer = [&FINAL_BLOCK[..], &adler32(1, data).to_be_bytes()].concat();
     let parts = [ZLIB_HEADER.to_vec()].into_iter().chain(packed).chain([trailer]);
     Ok(parts.map(Bytes::from).collect())
 }
 
-/// Tries both compressors on samples from all through the data.
-fn words_do_well_on(data: &[u8]) -> Result<bool> {
-    let middle = |part: &[u8]| (part.len() / 2 / SAMPLE_LEN) * SAMPLE_LEN;
-    let samples: Vec<&[u8]> = data
-        .chunks(SAMPLE_SPACING)
-        .filter_map(|part| part[middle(part)..].chunks(SAMPLE_LEN).next())
-        .collect();
-    let lens = parallel::map(samples.len(), SAMPLE_LEN as u64, |number| {
-        Ok((words::deflate(samples[number]).len(), deflate_after(&[], samples[number])?.len()))
-    })?;
-    let (by_words, by_bytes) =
-        lens.into_iter().fold((0, 0), |sum, len| (sum.0 + len.0, sum.1 + len.1));
-    Ok(by_words <= by_bytes + by_bytes * TOLERATED_GROWTH_PERCENT / 100)
+/// The ways to compress a piece.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Method {
+    Words,
+    ZlibRs,
+    Chains { tries: usize },
+}
+
+impl Method {
+    const QUICK: Self = Self::Chains { tries: 4 };
+    /// Searches as the zlib in pixbincodec does, so it tells what size that codec would reach.
+    const THOROUGH: Self = Self::Chains { tries: 128 };
+
+    /// The fastest that comes close to the thorough one, on samples from all through the data.
+    fn suiting(data: &[u8], element_size: usize) -> Result<Self> {
+        let middle = |part: &[u8]| (part.len() / 2 / SAMPLE_LEN) * SAMPLE_LEN;
+        let samples: Vec<&[u8]> = data
+            .chunks(SAMPLE_SPACING)
+            .filter_map(|part| part[middle(part)..].chunks(SAMPLE_LEN).next())
+            .collect();
+        let packed_len = |method: Self| {
+            let len = |number: usize| method.steady_len(samples[number]);
+            parallel::map(samples.len(), SAMPLE_LEN as u64, len).map(|lens| lens.iter().sum())
+        };
+        let least: usize = packed_len(Self::THOROUGH)?;
+        let words = (element_size == words::WORD_LEN).then_some(Self::Words);
+        for method in words.into_iter().chain([Self::ZlibRs, Self::QUICK]) {
+            if packed_len(method)? <= least + least * TOLERATED_GROWTH_PERCENT / 100 {
+                return Ok(method);
+            }
+        }
+        Ok(Self::THOROUGH)
+    }
+
+    /// What a sample packs to once the window is full, as it is for nearly all of a piece.
+    fn steady_len(self, sample: &[u8]) -> Result<usize> {
+        let start = self.deflate(&sample[..sample.len().min(WINDOW_LEN)])?;
+        Ok(self.deflate(sample)?.len().saturating_sub(start.len()))
+    }
+
+    fn deflate(self, piece: &[u8]) -> Result<Vec<u8>> {
+        match self {
+            Self::Words => Ok(words::deflate(piece)),
+            Self::ZlibRs => deflate_after(&[], piece),
+            Self::Chains { tries } => Ok(chains::deflate(piece, tries)),
+        }
+    }
 }
 
 fn is_repetitive(packed: &[u8], data: &[u8]) -> bool {
     packed.len() * REPETITIVE_RATIO < data.len()
 }
 
-/// The piece refers to the bytes `before` it only where that pays.
-fn compress_piece(piece: &[u8], before: &[u8]) -> Result<Vec<u8>> {
-    let alone = deflate_after(&[], piece)?;
-    if before.is_empty() || !is_repetitive(&alone, piece) {
+/// Long repeats are left to zlib-rs, and refer to the bytes `before` the piece only where that pays.
+fn compress_piece(method: Method, piece: &[u8], before: &[u8]) -> Result<Vec<u8>> {
+    let packed = method.deflate(piece)?;
+    if !is_repetitive(&packed, piece) {
+        return Ok(packed);
+    }
+    let alone = if method == Method::ZlibRs { packed } else { deflate_after(&[], piece)? };
+    if before.is_empty() {
         return Ok(alone);
     }
     let linked = deflate_after(before, piece)?;
@@ -179,6 +214,33 @@ mod tests {
         packed
     }
 
+    fn assert_inflates(method: Method, data: &[u8]) {
+        let packed = [&method.deflate(data).unwrap()[..], &FINAL_BLOCK].concat();
+        let mut out = vec![0; data.len() + 1];
+        let mut inflater = zlib_rs::Inflate::new(false, 15);
+        let status = inflater.decompress(&packed, &mut out, zlib_rs::InflateFlush::Finish);
+        assert_eq!(status, Ok(zlib_rs::Status::StreamEnd));
+        assert!(out[..inflater.total_out() as usize] == *data);
+    }
+
+    #[test]
+    fn repeats_of_every_length_and_distance_inflate_again() {
+        let mut random = fastrand::Rng::with_seed(3);
+        for alphabet in [1, 2, 5, 255] {
+            let mut data = vec![0];
+            while data.len() < 5 * WINDOW_LEN {
+                data.extend((0..random.usize(..12)).map(|_| random.u8(..alphabet)));
+                let reach = (2 * WINDOW_LEN) >> random.u32(..16);
+                let distance = random.usize(1..=reach).next_multiple_of(4).min(data.len());
+                (0..random.usize(..300)).for_each(|_| data.push(data[data.len() - distance]));
+            }
+            for method in [Method::Words, Method::QUICK, Method::THOROUGH] {
+                assert_inflates(method, &data);
+                (0..20).for_each(|len| assert_inflates(method, &data[..len]));
+            }
+        }
+    }
+
     #[test]
     fn pieces_form_one_stream_and_are_found_again() {
         let data = measurements();
@@ -189,11 +251,19 @@ mod tests {
     }
 
     #[test]
-    fn repeats_that_are_not_of_whole_words_go_to_the_general_compressor() {
+    fn repeats_that_are_not_of_whole_words_go_to_a_general_compressor() {
         let data = measurements();
-        assert!(words_do_well_on(&data).unwrap());
+        assert_eq!(Method::suiting(&data, 4).unwrap(), Method::Words);
         let odd_period: Vec<u8> = data[..10_001].iter().copied().cycle().take(LEN).collect();
-        assert!(!words_do_well_on(&odd_period).unwrap());
+        assert_ne!(Method::suiting(&odd_period, 4).unwrap(), Method::Words);
+    }
+
+    #[test]
+    fn a_ramp_of_floats_is_about_as_small_as_classic_zlib_makes_it() {
+        /// From zlib 1.2.13 at level 6.
+        const CLASSIC_LEN: usize = 530_323;
+        let ramp: Vec<u8> = (0..1 << 19).flat_map(|at| (at as f32 * 0.5).to_le_bytes()).collect();
+        assert!(round_trip(&ramp, 4).len() < CLASSIC_LEN + CLASSIC_LEN / 20);
     }
 
     #[test]

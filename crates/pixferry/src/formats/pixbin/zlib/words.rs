@@ -136,34 +136,3 @@ impl<'a> Finder<'a> {
         }
     }
 }
-
-#[cfg(test)]
-mod tests {
-    use super::super::FINAL_BLOCK;
-    use super::*;
-
-    fn assert_round_trip(data: &[u8]) {
-        let packed = [&deflate(data)[..], &FINAL_BLOCK].concat();
-        let mut out = vec![0; data.len() + 1];
-        let mut inflater = zlib_rs::Inflate::new(false, 15);
-        let status = inflater.decompress(&packed, &mut out, zlib_rs::InflateFlush::Finish);
-        assert_eq!(status, Ok(zlib_rs::Status::StreamEnd));
-        assert!(out[..inflater.total_out() as usize] == *data);
-    }
-
-    #[test]
-    fn repeats_of_every_length_and_distance_inflate_again() {
-        let mut random = fastrand::Rng::with_seed(3);
-        for alphabet in [1, 2, 5, 255] {
-            let mut data = vec![0];
-            while data.len() < BLOCK_LEN + WINDOW_LEN {
-                data.extend((0..random.usize(..12)).map(|_| random.u8(..alphabet)));
-                let reach = (2 * WINDOW_LEN) >> random.u32(..16);
-                let distance = random.usize(1..=reach).next_multiple_of(WORD_LEN).min(data.len());
-                (0..random.usize(..300)).for_each(|_| data.push(data[data.len() - distance]));
-            }
-            assert_round_trip(&data);
-            (0..20).for_each(|len| assert_round_trip(&data[..len]));
-        }
-    }
-}
