@@ -14,6 +14,9 @@ use crate::document::{Cel, CelImage, Document, Layer};
 use crate::error::Result;
 use crate::text::counted;
 
+/// What laying down a layer costs however small it is, in the budget's steps of work.
+const STEPS_PER_LAYER: u64 = 4096;
+
 pub(super) fn to_document(
     file: &Arc<File>,
     visibility: &Visibility,
@@ -126,7 +129,8 @@ impl Baker<'_> {
             }
             for shown in file.shown(&[*entry], self.visibility) {
                 beneath.push(shown);
-                work_beneath += layer.area(size).map_or(0, |area| area.size().area());
+                work_beneath +=
+                    STEPS_PER_LAYER + layer.area(size).map_or(0, |area| area.size().area());
             }
         }
         Ok(cels)

@@ -10,7 +10,13 @@ use crate::limits::Budget;
 use crate::pixels::Opacity;
 
 /// What one cell of an alignment costs, in the budget's steps of work.
-const STEPS_PER_CELL: u64 = 8;
+const STEPS_PER_CELL: u64 = 32;
+
+/// The affinity of a layer for the track that it was last on. It outweighs any number of likenesses.
+const LINKED: u64 = 1 << 20;
+/// The affinities for a track of the same kind and visibility, with other settings and with the same.
+const SIMILAR: u64 = 2;
+const ALIKE: u64 = 3;
 
 #[derive(Debug)]
 pub(super) struct Tracks {
@@ -136,6 +142,13 @@ struct Aligner<'a> {
 impl Aligner<'_> {
     /// Puts each layer of a stack on a track, keeping their order.
     fn place(&mut self, stack: &[u16], budget: &Budget) -> Result<Vec<Entry>> {
+        if self.is_in_line(stack) {
+            let seat = |(&layer, &track): (&u16, &usize)| {
+                self.homes[usize::from(layer)] = Some(track);
+                Entry { layer, track: LayerId(track as u32) }
+            };
+            return Ok(stack.iter().zip(&self.order).map(seat).collect());
+        }
         let columns = self.order.len() + 1;
         let scores = self.scores(stack, budget)?;
         let old_order = std::mem::take(&mut self.order);
@@ -168,6 +181,15 @@ impl Aligner<'_> {
         Ok(entries)
     }
 
+    /// Whether each layer already stands where no track could suit it better, as in most frames.
+    fn is_in_line(&self, stack: &[u16]) -> bool {
+        let suits_best = |(&layer, &track): (&u16, &usize)| {
+            let best = if self.homes[usize::from(layer)].is_some() { LINKED } else { ALIKE };
+            self.affinity(layer, track) == best
+        };
+        stack.len() == self.order.len() && stack.iter().zip(&self.order).all(suits_best)
+    }
+
     /// For each place in the stack and in the tracks, the best total affinity of all above both.
     fn scores(&mut self, stack: &[u16], budget: &Budget) -> Result<Vec<u64>> {
         let columns = self.order.len() + 1;
@@ -187,8 +209,6 @@ impl Aligner<'_> {
 
     /// How well a layer suits a track; 0 if it may not go there.
     fn affinity(&self, layer: u16, track: usize) -> u64 {
-        /// Keeping a linked layer on its track outweighs any number of mere likenesses.
-        const LINKED: u64 = 1 << 20;
         if self.homes[usize::from(layer)] == Some(track) {
             return LINKED;
         }
@@ -196,6 +216,10 @@ impl Aligner<'_> {
         if (layer.kind(), layer.visible) != (first.kind(), first.visible) {
             return 0;
         }
-        2 + u64::from(layer.effects() == first.effects() && layer.lock() == first.lock())
+        if layer.effects() == first.effects() && layer.lock() == first.lock() {
+            ALIKE
+        } else {
+            SIMILAR
+        }
     }
 }

@@ -6,7 +6,7 @@ use crate::document::loss::Losses;
 use crate::document::{Cel, Document, Layer, Tag};
 use crate::formats::Native;
 use crate::formats::kpix::model::{Model, Version};
-use crate::{Image, Project, Rgba, Size, Sprite, Visibility};
+use crate::{ErrorKind, Image, Limit, Limits, Project, Rgba, Size, Sprite, Visibility};
 
 fn bridge(model: &Model) -> (Document, Vec<String>) {
     let mut losses = Losses::default();
@@ -138,4 +138,22 @@ fn an_empty_document_gives_a_file_that_loads() {
         to_version(&Project::from_document(animation(2, vec![])).unwrap(), None).unwrap();
     let drawn = project(&conversion.outputs[0].bytes[..]).draw(1).unwrap();
     assert_eq!(drawn, Image::new(Size::new(4, 4)).unwrap());
+}
+
+#[test]
+fn frames_with_the_same_stack_need_no_aligning() {
+    let sketch = (0..50).fold(Sketch::new(Size::new(1, 1)), |sketch, _| sketch.drawing("1"));
+    let stack: Vec<u16> = (0..50).collect();
+    let bytes = super::bytes_of(&sketch.frames(&[&stack[..]; 200]).0);
+    let file = super::read(&bytes, &Limits { work: 10_000, ..Limits::default() }).unwrap();
+    assert_eq!(file.outline().layers.len(), 50);
+}
+
+#[test]
+fn baking_a_tall_stack_of_tiny_layers_passes_the_work_limit() {
+    let sketch = (0..100).fold(Sketch::new(Size::new(1, 1)), |it, _| it.shading("1", 1, false));
+    let limits = Limits { work: 1 << 20, ..Limits::default() };
+    let file = Arc::new(super::read(&super::bytes_of(&sketch.0), &limits).unwrap());
+    let error = file.to_document(&Visibility::default(), &mut Losses::default()).unwrap_err();
+    assert_eq!(error.kind(), ErrorKind::Limit(Limit::Work));
 }
