@@ -253,11 +253,14 @@ impl Native for File {
             return if frame.is_none() { self.timeline().map(|_| None) } else { Ok(None) };
         }
         let source = self.content.library.main();
-        if target.format == Format::Quad {
-            for name in source.bundle.iter().flat_map(|bundle| &bundle.others) {
-                let place = Place::Other(format!("entry {}", quoted(name)));
-                losses.dropped(place, "left behind, since it is not a texture");
-            }
+        for name in source.bundle.iter().flat_map(|bundle| &bundle.others) {
+            let reason = match target.format {
+                Format::Quad => "it is not a texture",
+                _ if write::leaves_its_folder(name) => "its name leads out of the bundle",
+                _ => continue,
+            };
+            let place = Place::Other(format!("entry {}", quoted(name)));
+            losses.dropped(place, format!("left behind, since {reason}"));
         }
         write::rewrite(source, target.format, target.stem, target.budget).map(Some)
     }

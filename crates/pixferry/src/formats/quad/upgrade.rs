@@ -97,6 +97,9 @@ fn upgrade_mixing(json: &mut Map) {
         && parts(json, "animation", "timeline")
             .all(|entry| MIX_KEYS.iter().all(|(key, _)| entry.get(key).is_none()));
     let Some(id) = linear.or(may_add.then_some(1)) else { return };
+    // An id that does not mix. The list that is added below has one at its start.
+    let off = list(json.get("mix")).iter().position(|mix| !is_truthy(mix));
+    let off = off.unwrap_or(list(json.get("mix")).len());
     let mut is_used = false;
     for entry in parts(json, "animation", "timeline") {
         let flagged = MIX_KEYS.map(|(key, flags)| is_flagged(entry, flags).then_some(key));
@@ -105,6 +108,10 @@ fn upgrade_mixing(json: &mut Map) {
         for key in flagged.into_iter().flatten() {
             entry.entry(key).or_insert(id.into());
             is_used = true;
+        }
+        // The player mixes colour only if the matrix has an id too.
+        if flagged.contains(&Some("color_mix_id")) {
+            entry.entry("matrix_mix_id").or_insert(off.into());
         }
     }
     if is_used && linear.is_none() {

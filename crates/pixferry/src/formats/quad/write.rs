@@ -34,6 +34,12 @@ pub(super) fn rewrite(
     Parts { json, textures, carried: source.bundle.as_ref() }.write(format, stem, budget)
 }
 
+/// Whether a careless program would extract an entry of this name outside the folder it was given.
+pub(super) fn leaves_its_folder(name: &str) -> bool {
+    let has_root = matches!(name.as_bytes(), [b'/' | b'\\', ..] | [_, b':', ..]);
+    has_root || name.split(['/', '\\']).any(|part| part == "..")
+}
+
 impl Parts<'_> {
     pub fn write(&self, format: Format, stem: &str, budget: &Budget) -> Result<Written> {
         if format == Format::QuadBundle {
@@ -62,7 +68,7 @@ impl Parts<'_> {
         let mut held = Vec::new();
         if let Some(Bundle { archive, others, .. }) = self.carried {
             names.sort();
-            for name in others {
+            for name in others.iter().filter(|name| !leaves_its_folder(name)) {
                 let entry = archive.entry(name)?;
                 held.push(budget.hold(entry.len())?);
                 let is_taken = names.binary_search(name).is_ok();

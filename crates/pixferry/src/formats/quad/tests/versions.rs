@@ -140,3 +140,26 @@ fn a_deflated_bundle_is_read_and_rewritten_as_the_player_needs_it() {
     assert_eq!(archive.names().count(), 4);
     assert_eq!(**archive.entry("hero_1.4.png").unwrap().packed(), texture.to_png().unwrap());
 }
+
+#[test]
+fn colour_mixing_alone_gets_the_matrix_id_that_the_player_needs() {
+    let timeline = [
+        with(entry(4, "keyframe", 0), json!({"color_mix": 1, "color": "#ff000080"})),
+        with(entry(4, "keyframe", 0), json!({"matrix": shift(8)})),
+    ];
+    let json = rewritten(&json!({"keyframe": [dot(0)], "animation": [{"timeline": timeline}]}));
+    let first = &json["animation"][0]["timeline"][0];
+    assert_eq!((&first["color_mix_id"], &first["matrix_mix_id"]), (&json!(1), &json!(0)));
+}
+
+#[test]
+fn entries_that_lead_out_of_a_bundle_are_not_passed_on() {
+    let json = json!({"keyframe": [dot(0)]}).to_string();
+    let mut builder = Builder::new();
+    for name in ["a.quad", "notes..txt", "../up", "in\\..\\..\\up", "/root", "C:drive"] {
+        builder.add(NewEntry::stored(name, json.as_bytes()).unwrap()).unwrap();
+    }
+    let file = read(&builder.finish().unwrap(), &Limits::default()).unwrap();
+    let archive = Archive::open(write(&file).unwrap().into()).unwrap();
+    assert_eq!(archive.names().collect::<Vec<_>>(), ["a.quad", "notes..txt"]);
+}
