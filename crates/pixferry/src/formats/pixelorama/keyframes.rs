@@ -67,12 +67,17 @@ fn tween(from: &Variant, to: &Variant, progress: f64) -> Option<Variant> {
             Some(Variant::Integer(between()?.round() as i64))
         }
         (Variant::Integer(_) | Variant::Float(_), _) => between().map(Variant::Float),
-        (Variant::Tuple(from), Variant::Tuple(to)) if from.len() == to.len() => {
+        (Variant::Tuple(from), Variant::Tuple(to)) if from.len() == to.len() && is_vector(from) => {
             let components = from.iter().zip(to).map(|(from, to)| tween(from, to, progress));
             components.collect::<Option<_>>().map(Variant::Tuple)
         }
         _ => None,
     }
+}
+
+/// Effects take nothing longer than a colour, and anything else could be costly in every frame.
+fn is_vector(items: &[Variant]) -> bool {
+    items.len() <= 4 && items.iter().all(|item| item.number().is_some())
 }
 
 #[cfg(test)]
@@ -92,5 +97,12 @@ mod tests {
         assert_eq!(track("x"), [0.0, 0.0, 0.5, 2.0, 4.5, 8.0, 8.0, 1.0, 1.0]);
         assert_eq!(track("on")[3..5], [0.0, 1.0]);
         assert!(track("still").is_empty());
+    }
+
+    #[test]
+    fn only_vectors_and_colours_are_tweened() {
+        let tuple = |len, number| Variant::Tuple(vec![Variant::Float(number); len]);
+        assert_eq!(tween(&tuple(4, 0.0), &tuple(4, 2.0), 0.5), Some(tuple(4, 1.0)));
+        assert_eq!(tween(&tuple(5, 0.0), &tuple(5, 2.0), 0.5), None);
     }
 }

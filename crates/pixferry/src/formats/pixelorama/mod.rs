@@ -36,16 +36,17 @@ mod upgrade;
 mod variant;
 mod write;
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use self::container::Container;
+use self::container::repeats::Repeats;
 use self::manifest::Manifest;
 use super::{Codec, Decoder, Dump, Encoder, Input, Native, Target, Written};
 use crate::document::Document;
 use crate::document::loss::Losses;
 use crate::error::Result;
 use crate::limits::{Budget, Limits};
-use crate::pixels::{CelCache, Image};
+use crate::pixels::Image;
 use crate::{Format, Outline, Sprite, Visibility};
 
 pub(super) const CODEC: Codec = Codec {
@@ -59,8 +60,8 @@ pub struct File {
     manifest: Manifest,
     container: Container,
     outline: Outline,
-    /// By frame and then layer. Empty if no cels are linked.
-    linked_cels: CelCache<Image>,
+    /// Found when the first cel is drawn.
+    repeats: OnceLock<Repeats>,
     budget: Budget,
 }
 

@@ -1,5 +1,7 @@
 //! Telling the containers apart, and opening each.
 
+use std::sync::OnceLock;
+
 use super::container::early::Early;
 use super::container::gcpf::{self, Stream};
 use super::container::{Body, Container, entry};
@@ -11,7 +13,6 @@ use crate::bytes::zip::{self, Archive};
 use crate::error::{Error, Location, Result};
 use crate::formats::Input;
 use crate::limits::Budget;
-use crate::pixels::CelCache;
 
 /// Where the name of the first entry starts in a ZIP.
 const FIRST_NAME: usize = 30;
@@ -40,7 +41,7 @@ pub(super) fn read(input: &Input) -> Result<File> {
     let budget = input.budget();
     let (manifest, container) = open(Stream::open(input.bytes()?)?, budget)?;
     let mut file = File {
-        linked_cels: CelCache::new(uses_of_cels(&manifest)),
+        repeats: OnceLock::new(),
         outline: Outline::new(manifest.size, Vec::new()),
         manifest,
         container,
@@ -87,20 +88,6 @@ fn open(stream: Stream, budget: &Budget) -> Result<(Manifest, Container)> {
             Err(Error::mismatch("signature", expected, found).at_offset(0))
         }
     }
-}
-
-/// How many frames show each stored cel, or nothing if none is shown twice.
-fn uses_of_cels(manifest: &Manifest) -> Vec<usize> {
-    let mut uses = Vec::new();
-    for frame in &manifest.frames {
-        for (layer, cel) in frame.cels.iter().enumerate() {
-            if let Some(source) = cel.link {
-                uses.resize(manifest.frames.len() * manifest.layers.len(), 0);
-                uses[source * manifest.layers.len() + layer] += 1;
-            }
-        }
-    }
-    uses
 }
 
 /// Indexed files of 1.1 to 1.1.4 hold no palette, but each cel has both its slots and their colours.

@@ -12,6 +12,9 @@ use crate::pixels::{Point, Rect, Size};
 /// A grid may reach this many pixels beyond those of the canvas before it is not worth keeping.
 const MOST_SURPLUS: u64 = 16 << 20;
 
+/// Nor may it be many times larger than both the canvas and the tiles that are placed.
+const MOST_SPARSENESS: u64 = 16;
+
 pub(super) fn tilesets(file: &Arc<File>) -> Result<Vec<Tileset>> {
     let Some(archive) = file.archive() else { return Ok(Vec::new()) };
     let tileset = |(set, stored): (usize, &manifest::Tileset)| {
@@ -47,7 +50,11 @@ pub(super) fn to_grid(
     let bounds = places.reduce(Rect::union).unwrap_or(Size::new(1, 1).into());
     let pixels = bounds.size().area().saturating_mul(tileset.tile_size.area());
     let is_known = |(_, tile): &(Point, Tile)| (tile.index as usize) < tileset.tiles.len();
-    if pixels > file.manifest.size.area() + MOST_SURPLUS || !cells.tiles.iter().all(is_known) {
+    let canvas_area = file.manifest.size.area();
+    let placed = (cells.tiles.len() as u64 + 1).saturating_mul(tileset.tile_size.area());
+    let most =
+        canvas_area.max(placed).saturating_mul(MOST_SPARSENESS).min(canvas_area + MOST_SURPLUS);
+    if pixels > most || !cells.tiles.iter().all(is_known) {
         return Ok(None);
     }
     file.budget.keep(bounds.size().area() * size_of::<Option<Tile>>() as u64)?;

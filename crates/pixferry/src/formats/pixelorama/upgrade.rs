@@ -44,7 +44,8 @@ fn zip_with_cels(file: &File, json: &Value) -> Result<Builder> {
     let cels: Vec<(usize, usize)> = file.stored_cels().collect();
     let pack = |index: usize| {
         let (frame, layer) = cels[index];
-        NewEntry::deflated(&entry::cel(frame, layer), file.cel(frame, layer)?.as_bytes())
+        let image = file.stored_cel(file.manifest.source_frame(frame, layer), layer)?;
+        NewEntry::deflated(&entry::cel(frame, layer), image.as_bytes())
     };
     parallel::stream(cels.len(), file.manifest.size.area(), pack, |entry| zip.add(entry))?;
     Ok(zip)

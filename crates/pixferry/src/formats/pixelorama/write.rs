@@ -3,6 +3,7 @@
 use serde_json::Value;
 
 use super::container::{Container, entry, gcpf};
+use super::manifest::memory_needed;
 use super::release::PxoVersion;
 use super::{File, upgrade};
 use crate::bytes::zip::{Archive, Builder, NewEntry};
@@ -10,9 +11,6 @@ use crate::document::loss::Losses;
 use crate::error::{Error, Result};
 use crate::formats::WriteOptions;
 use crate::limits::Budget;
-
-/// The most memory that one byte of JSON takes as a [`Value`].
-const GROWTH: u64 = 64;
 
 pub(super) fn write(file: &File) -> Result<Vec<u8>> {
     let budget = &file.budget;
@@ -45,7 +43,7 @@ pub(super) fn transcribe(
 
 /// The whole of a file's JSON, with its keys in their order.
 pub(super) fn parse(json: &[u8], budget: &Budget) -> Result<Value> {
-    budget.check_memory(json.len() as u64 * GROWTH)?;
+    budget.check_memory(memory_needed(json))?;
     serde_json::from_str(&crate::decode_text(json)?)
         .map_err(|fault| Error::malformed(format!("the JSON is damaged: {fault}")))
 }

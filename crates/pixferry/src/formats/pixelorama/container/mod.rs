@@ -3,8 +3,7 @@
 pub(super) mod early;
 pub(super) mod entry;
 pub(super) mod gcpf;
-
-use std::sync::Arc;
+pub(super) mod repeats;
 
 use self::early::Early;
 use self::gcpf::Stream;
@@ -101,13 +100,6 @@ impl File {
         (0..self.manifest.frames.len()).flat_map(move |frame| layers().map(move |at| (frame, at)))
     }
 
-    /// The pixels that a cel shows, which are another frame's if it is linked.
-    pub(super) fn cel(&self, frame: usize, layer: usize) -> Result<Arc<Image>> {
-        let source = self.manifest.source_frame(frame, layer);
-        let slot = source * self.manifest.layers.len() + layer;
-        self.linked_cels.get(slot, self.manifest.image_len(), || self.stored_cel(source, layer))
-    }
-
     /// The pixels that are stored for a cel, linked or not.
     pub(super) fn stored_cel(&self, frame: usize, layer: usize) -> Result<Image> {
         let (size, budget) = (self.manifest.size, &self.budget);
@@ -123,7 +115,8 @@ impl File {
     /// A cel's palette slots, counted from 1, if the file has them.
     pub(super) fn stored_indices(&self, frame: usize, layer: usize) -> Result<Option<Image<u8>>> {
         let (name, size) = (entry::indices(frame, layer), self.manifest.size);
-        match self.archive() {
+        // Asking for an entry that is missing searches the whole directory.
+        match self.archive().filter(|archive| archive.contains(&name)) {
             Some(archive) if archive.entry(&name).is_ok_and(|found| found.len() == size.area()) => {
                 image_entry(archive, &name, size, &self.budget).map(Some)
             }

@@ -1,6 +1,7 @@
 //! Layer effects. Each turns an 8-bit image into another, and reads the colour under alpha 0 too.
 
 mod color;
+mod mask;
 mod spatial;
 
 use std::borrow::Cow;
@@ -51,6 +52,15 @@ impl Shader {
             "BrightnessContrast" => Self::BrightnessContrast,
             _ => return None,
         })
+    }
+
+    /// What one pixel costs at worst, besides outline width and palette size.
+    fn steps(self) -> u64 {
+        match self {
+            Self::Desaturate | Self::Hsv => 32,
+            Self::BrightnessContrast | Self::Posterize => 16,
+            _ => 4,
+        }
     }
 
     /// For messages.
@@ -108,7 +118,7 @@ impl Effect {
     }
 
     pub fn apply(&self, mut image: Image, context: &Context) -> Result<Image> {
-        context.work.spend_on_image(image.size(), 4)?;
+        context.work.spend_on_image(image.size(), self.shader.steps())?;
         let settings = &Settings { effect: self, context };
         match self.shader {
             Shader::Outline => spatial::outline(&mut image, settings)?,

@@ -1,9 +1,11 @@
 //! Effects in which a pixel depends on others.
 
+use super::mask::{Mask, WORD, places};
 use super::{Settings, mix};
 use crate::error::Result;
 use crate::limits::Budget;
 use crate::pixels::godot::{channels, rounded, unit};
+use crate::pixels::simd::vectorised;
 use crate::pixels::{Image, Point, Rgba, Size};
 
 /// The shape that an outline is drawn with.
@@ -23,12 +25,9 @@ impl Brush {
             Self::Circle => ((width + 0.5).powi(2) - column * column).sqrt().floor(),
             Self::Square => width,
         };
-        (column <= width.ceil() && rows.ceil() >= 0.0).then(|| (rows.ceil() as u32).min(FAR - 1))
+        (column <= width.ceil() && rows.ceil() >= 0.0).then(|| rows.ceil() as u32)
     }
 }
-
-/// The distance to something that is not there.
-const FAR: u32 = u32::MAX / 2;
 
 pub(super) fn outline(image: &mut Image, settings: &Settings) -> Result<()> {
     let (release, work) = (settings.context.release, settings.context.work);
@@ -39,67 +38,33 @@ pub(super) fn outline(image: &mut Image, settings: &Settings) -> Result<()> {
     };
     let width = settings.number("width", 1.0);
     let reaches: Vec<u32> = (0..=image.width()).map_while(|at| brush.reach(width, at)).collect();
-    work.spend_on_image(image.size(), reaches.len() as u64)?;
+    let rows = reaches.first().map_or(0, |&reach| reach.min(image.height()));
+    // A step of growth passes over words, but a narrow canvas has one for each row all the same.
+    let words = Size::new(image.width().div_ceil(u32::BITS), image.height());
+    work.spend_on_image(words, 2 * (reaches.len() as u64 + u64::from(rows)))?;
 
     let color = settings.vector("color", [1.0; 4]);
     let (inside, border_only) =
         (settings.flag("inside", false), settings.flag("keep_border_only", false));
     let erases = release.clear_outline_erases() && color[3] < 0.0001;
+    let solid = rounded(color);
     let paint = |pixel: Rgba| match inside {
         true if erases => Rgba { a: 0, ..tint(pixel, color, color[3]) },
         true => tint(pixel, color, color[3]),
-        false => rounded(color),
+        false => solid,
     };
 
-    let distances = rows_to_other_side(image, inside, work.budget)?;
-    let mut near = vec![false; image.width() as usize];
-    for (row, distances) in image.rows_mut().zip(distances.rows()) {
-        mark_near(&mut near, distances, &reaches, inside);
-        for (pixel, &near) in row.iter_mut().zip(&near) {
-            if near && (pixel.a > 0) == inside {
-                *pixel = paint(*pixel);
-            } else if border_only {
-                pixel.a = 0;
+    let fringe = Mask::new(image, inside, work.budget)?.fringe(&reaches, work.budget)?;
+    for (row, words) in image.rows_mut().zip(fringe.rows()) {
+        for (run, &word) in row.chunks_mut(WORD).zip(words) {
+            let on_canvas = u32::MAX >> (WORD - run.len());
+            places(word & on_canvas).for_each(|at| run[at] = paint(run[at]));
+            if border_only {
+                places(!word & on_canvas).for_each(|at| run[at].a = 0);
             }
         }
     }
     Ok(())
-}
-
-/// For each pixel, the rows to the nearest one in its column that an outline grows from: a clear one
-/// for an inside outline, to which the canvas's edge counts, and otherwise one that shows.
-fn rows_to_other_side(image: &Image, inside: bool, budget: &Budget) -> Result<Image<u32>> {
-    let mut distances =
-        image.map(budget, |pixel| if (pixel.a == 0) == inside { 0 } else { FAR })?;
-    let edge = vec![if inside { 0 } else { FAR }; image.width() as usize];
-    let spread = |rows: &mut dyn Iterator<Item = &mut [u32]>| {
-        let mut previous = &edge[..];
-        for row in rows {
-            row.iter_mut().zip(previous).for_each(|(own, &other)| *own = (*own).min(other + 1));
-            previous = row;
-        }
-    };
-    spread(&mut distances.rows_mut());
-    spread(&mut distances.rows_mut().rev());
-    Ok(distances)
-}
-
-/// Marks the pixels of a row from which the brush touches the other side.
-fn mark_near(near: &mut [bool], distances: &[u32], reaches: &[u32], edge_counts: bool) {
-    near.fill(false);
-    let len = near.len();
-    for (column, &reach) in reaches.iter().enumerate() {
-        let mark = |near: &mut [bool], distances: &[u32]| {
-            near.iter_mut().zip(distances).for_each(|(near, &rows)| *near |= rows <= reach);
-        };
-        mark(near, &distances[column..]);
-        mark(&mut near[column..], distances);
-    }
-    if edge_counts {
-        let margin = reaches.len().saturating_sub(1);
-        near[..margin].fill(true);
-        near[len - margin..].fill(true);
-    }
 }
 
 /// Mixes a colour in by `amount`, which also covers that share of what is still clear.
@@ -112,15 +77,43 @@ fn tint(pixel: Rgba, color: [f32; 4], amount: f32) -> Rgba {
 pub(super) fn drop_shadow(image: &mut Image, settings: &Settings) -> Result<()> {
     let [x, y] = settings.whole_pair("offset", 5.0);
     let color = settings.vector("shadow_color", [0.08, 0.08, 0.08, 0.63]);
-    let casters = image.map(settings.context.work.budget, |pixel| pixel.a)?;
-    for (row, casters) in image.overlap(&casters, Point::new(x, y)) {
-        for (pixel, &caster) in row.iter_mut().zip(casters) {
-            if caster > 0 && pixel.a < 255 {
-                *pixel = tint(*pixel, color, unit(caster) * color[3] * (1.0 - unit(pixel.a)));
+    let shade = |pixel: Rgba, caster: Rgba| {
+        tint(pixel, color, unit(caster.a) * color[3] * (1.0 - unit(pixel.a)))
+    };
+    // Most of a shadow is the same pixel under the same caster. No caster is clear, so this is unused.
+    let mut last = ([Rgba::CLEAR; 2], Rgba::CLEAR);
+    let casters = image.copied(settings.context.work.budget)?;
+    vectorised!(for (row, casters) in image.overlap(&casters, Point::new(x, y)) {
+        for (run, casters) in row.chunks_mut(WORD).zip(casters.chunks(WORD)) {
+            for at in places(shaded(run, casters)) {
+                let input = [run[at], Rgba { a: casters[at].a, ..Rgba::CLEAR }];
+                if input != last.0 {
+                    last = (input, shade(input[0], input[1]));
+                }
+                run[at] = last.1;
             }
         }
-    }
+    });
     Ok(())
+}
+
+/// A bit for each pixel that is not opaque and has a caster that shows.
+#[inline(always)]
+fn shaded(run: &[Rgba], casters: &[Rgba]) -> u32 {
+    #[inline(always)]
+    fn bits(run: &[Rgba], casters: &[Rgba]) -> u32 {
+        let mut word = 0;
+        for (at, (pixel, caster)) in run.iter().zip(casters).enumerate() {
+            let is_shaded = (pixel.to_bits() >> 24 != 255) & (caster.to_bits() >> 24 != 0);
+            word |= if is_shaded { 1 << at } else { 0 };
+        }
+        word
+    }
+    // A fixed length lets the compiler unroll the usual case.
+    match (run.as_array::<WORD>(), casters.as_array::<WORD>()) {
+        (Some(run), Some(casters)) => bits(run, casters),
+        _ => bits(run, casters),
+    }
 }
 
 /// Where a pixel is copied from along one axis.

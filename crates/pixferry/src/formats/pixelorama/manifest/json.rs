@@ -21,12 +21,17 @@ pub(super) enum Json<'a> {
     Object(Vec<(Cow<'a, str>, Json<'a>)>),
 }
 
-/// The most memory that one byte of text takes as a tree, or as the model that is read from it.
-const GROWTH: u64 = 48;
+/// The most memory that a text takes as a tree, be it this one or a `serde_json::Value`.
+pub(in super::super) fn memory_needed(text: &[u8]) -> u64 {
+    // A list or object starts with room for several items, and doubles when that is used up.
+    let cost = |byte: u8| u32::from(byte == b',') + 2 * u32::from(byte == b'[' || byte == b'{');
+    let sum = |part: &[u8]| u64::from(part.iter().map(|&byte| cost(byte)).sum::<u32>());
+    256 * text.chunks(1 << 20).map(sum).sum::<u64>() + 4 * text.len() as u64
+}
 
 impl<'a> Json<'a> {
     pub fn parse(text: &'a str, budget: &Budget) -> Result<Self> {
-        budget.check_memory(text.len() as u64 * GROWTH)?;
+        budget.check_memory(memory_needed(text.as_bytes()))?;
         // The parser has a bound of its own, which keeps it and `depth` within the stack.
         let json: Self = serde_json::from_str(text)
             .map_err(|fault| Error::malformed(format!("the JSON is damaged: {fault}")))?;

@@ -8,6 +8,7 @@ mod write;
 
 use std::time::Duration;
 
+pub(super) use json::memory_needed;
 pub(super) use read::{Generation, read};
 pub(super) use write::{hex_color, link_sets, palette_entry};
 
@@ -90,7 +91,7 @@ pub(super) struct Layer {
     pub clips: bool,
     /// The enabled ones that can be drawn.
     pub effects: Vec<Effect>,
-    /// Completes "... is not drawn", for each other enabled effect.
+    /// Completes "... is not drawn", for each other enabled effect and for unreadable keyframes.
     pub undrawn_effects: Vec<String>,
     pub keyframes: Keyframes,
     pub user_data: String,

@@ -13,6 +13,10 @@ use crate::formats::pixelorama::variant::Variant;
 use crate::text::quoted;
 use crate::{Place, Warning};
 
+/// How often a warning or loss may be held on its way to the user, and its bytes without the name.
+const REPORT_COPIES: u64 = 8;
+const REPORT_LEN: u64 = 256;
+
 impl Parser<'_> {
     pub fn layers(&mut self, list: &Node) -> Result<()> {
         self.budget.keep((list.items()?.len() * size_of::<Layer>()) as u64)?;
@@ -36,6 +40,9 @@ impl Parser<'_> {
 
     fn layer(&mut self, node: &Node) -> Result<Layer> {
         let name = node.get("name").text()?;
+        // Any effect or link set can be reported, and each copy of a report repeats the name.
+        let reports = node.get("effects").items()?.len() + node.get("link_sets").items()?.len();
+        self.budget.keep(REPORT_COPIES * reports as u64 * (name.len() as u64 + REPORT_LEN))?;
         let mut layer = Layer {
             visible: node.get("visible").flag_or(true)?,
             locked: node.get("locked").flag_or(false)?,
@@ -48,7 +55,13 @@ impl Parser<'_> {
             layer.opacity = node.get("opacity").number_or(1.0)?;
             layer.mode = self.mode(&node.get("blend_mode"), name)?;
             layer.clips = node.get("clipping_mask").flag_or(false)?;
-            layer.keyframes = self.keyframes(node, name)?;
+            match self.keyframes(node, name) {
+                Ok(keyframes) => layer.keyframes = keyframes,
+                Err(error) if error.kind() == ErrorKind::Malformed => {
+                    layer.undrawn_effects.push(format!("its keyframed opacity ({error})"));
+                }
+                Err(error) => return Err(error),
+            }
             layer.user_data = node.get("user_data").text()?.into();
             layer.color = label_color(node);
             node.get("effects").objects(|effect| self.add_effect(effect, &mut layer))?;

@@ -6,7 +6,7 @@
 use super::blend::{self, Blend, Color};
 use crate::error::Result;
 use crate::formats::pixelorama::mode::Mode;
-use crate::limits::{Budget, Hold, try_zeroed};
+use crate::limits::{Budget, Hold, out_of_memory};
 use crate::pixels::godot::{self, RUN};
 use crate::pixels::simd::vectorised;
 use crate::pixels::{Image, Rgba};
@@ -21,8 +21,10 @@ pub struct Accumulator<'a> {
 
 /// Empty until the first run needs it.
 struct Floats<'a> {
+    /// In the order of their first use, so that memory is touched only as far as it is needed.
     runs: Vec<Planes>,
-    in_use: Vec<bool>,
+    /// For each run of the picture, its place in `runs`.
+    places: Vec<Option<u32>>,
     run_count: usize,
     budget: &'a Budget,
     _hold: Option<Hold>,
@@ -32,7 +34,7 @@ impl<'a> Accumulator<'a> {
     pub fn new(mut lowest: Image, opacity: f32, budget: &'a Budget) -> Result<Self> {
         let run_count = lowest.pixels().len().div_ceil(RUN);
         let mut floats =
-            Floats { runs: Vec::new(), in_use: Vec::new(), run_count, budget, _hold: None };
+            Floats { runs: Vec::new(), places: Vec::new(), run_count, budget, _hold: None };
         if opacity == 0.0 {
             lowest.pixels_mut().iter_mut().for_each(|pixel| pixel.a = 0);
         } else if opacity < 1.0 {
@@ -56,10 +58,11 @@ impl<'a> Accumulator<'a> {
     }
 
     pub fn finish(mut self) -> Image {
-        let Floats { runs, in_use, .. } = &self.floats;
+        let Floats { runs, places, .. } = &self.floats;
         let pixels = self.bytes.pixels_mut();
-        vectorised!(for ((run, planes), &in_use) in pixels.chunks_mut(RUN).zip(runs).zip(in_use) {
-            if in_use {
+        vectorised!(for (run, place) in pixels.chunks_mut(RUN).zip(places) {
+            if let Some(place) = *place {
+                let planes = &runs[place as usize];
                 let mut rounded = [Rgba::CLEAR; RUN];
                 for (at, pixel) in rounded.iter_mut().enumerate() {
                     *pixel = godot::rounded(load(planes, at));
@@ -74,28 +77,34 @@ impl<'a> Accumulator<'a> {
 impl Floats<'_> {
     #[inline(always)]
     fn holds(&self, index: usize) -> bool {
-        self.in_use.get(index) == Some(&true)
+        matches!(self.places.get(index), Some(Some(_)))
     }
 
     #[inline(always)]
     fn take_over(&mut self, index: usize, run: &[Rgba]) -> Result<&mut Planes> {
-        if self.runs.is_empty() {
+        if self.places.is_empty() {
             self.allocate()?;
         }
-        let planes = &mut self.runs[index];
-        if !std::mem::replace(&mut self.in_use[index], true) {
+        let place = *self.places[index].get_or_insert(self.runs.len() as u32) as usize;
+        if place == self.runs.len() {
+            let mut planes = [[0.0; RUN]; 4];
             for (at, &pixel) in padded(run).iter().enumerate() {
-                store(planes, at, godot::channels(pixel));
+                store(&mut planes, at, godot::channels(pixel));
             }
+            self.runs.push(planes);
         }
-        Ok(planes)
+        Ok(&mut self.runs[place])
     }
 
     #[cold]
     fn allocate(&mut self) -> Result<()> {
-        self._hold = Some(self.budget.hold((self.run_count * size_of::<Planes>()) as u64)?);
-        self.runs = try_zeroed(self.run_count as u64)?;
-        self.in_use = vec![false; self.run_count];
+        let bytes = (self.run_count * (size_of::<Planes>() + size_of::<Option<u32>>())) as u64;
+        self._hold = Some(self.budget.hold(bytes)?);
+        let places = self.places.try_reserve_exact(self.run_count);
+        places
+            .and(self.runs.try_reserve_exact(self.run_count))
+            .map_err(|_| out_of_memory(bytes))?;
+        self.places.resize(self.run_count, None);
         Ok(())
     }
 }

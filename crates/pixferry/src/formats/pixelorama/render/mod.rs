@@ -44,7 +44,7 @@ fn draw_plainly(
     file.budget.check_work(manifest.size.area().saturating_mul(layers.clone().count() as u64))?;
     let mut stack = Stack::new(precision, &file.budget);
     for layer in layers {
-        stack.add(file.cel(frame, layer)?, manifest.cel(frame, layer).opacity)?;
+        stack.add(file.cel(frame, layer, Ok)?, manifest.cel(frame, layer).opacity)?;
     }
     stack.finish(manifest.size)
 }

@@ -12,7 +12,7 @@ use super::is_visible;
 use crate::Visibility;
 use crate::error::Result;
 use crate::formats::pixelorama::File;
-use crate::formats::pixelorama::effects::{self, Context, Work};
+use crate::formats::pixelorama::effects::{self, Context, Effect, Work};
 use crate::formats::pixelorama::manifest::{Kind, Manifest};
 use crate::formats::pixelorama::release::{Clipping, GroupOpacity};
 use crate::pixels::{Image, godot, straight};
@@ -199,14 +199,18 @@ impl<'a> Painter<'a> {
     fn image_of(&self, layer: usize) -> Result<Picture> {
         let File { manifest, budget, .. } = self.file;
         self.work.spend_on_image(manifest.size, 1)?;
+        let context = Context { frame: self.frame, release: manifest.release, work: &self.work };
+        let apply = |image, effect: &Effect| self.snapped(effect.apply(image, &context)?);
+        // Up to the first that has keyframes, effects give equal cels the same image in every frame.
+        let is_steady = |effect: &&Effect| !effect.is_animated();
+        let prepare = |image| manifest.effects(layer).take_while(is_steady).try_fold(image, apply);
         let mut image = match manifest.layers[layer].kind {
-            Kind::Isolated => Arc::new(self.snapped(self.composite(Some(layer))?)?),
-            _ if self.file.has_pixels(layer) => self.file.cel(self.frame, layer)?,
+            Kind::Isolated => Arc::new(prepare(self.snapped(self.composite(Some(layer))?)?)?),
+            _ if self.file.has_pixels(layer) => self.file.cel(self.frame, layer, prepare)?,
             _ => return Ok(None),
         };
-        let context = Context { frame: self.frame, release: manifest.release, work: &self.work };
-        for effect in manifest.effects(layer) {
-            image = Arc::new(self.snapped(effect.apply(godot::own(image, budget)?, &context)?)?);
+        for effect in manifest.effects(layer).skip_while(is_steady) {
+            image = Arc::new(apply(godot::own(image, budget)?, effect)?);
         }
         Ok(Some(image))
     }

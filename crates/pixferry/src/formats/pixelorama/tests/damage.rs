@@ -115,3 +115,21 @@ fn each_limit_trips() {
         .fold(Sketch::new("v1.2", 1, 1), |sketch, _| sketch.layer(json!({"parent": 100}), &[RED]));
     assert_eq!(limit_met(&members.layer(folder, &[]), &limits), ErrorKind::Limit(Limit::Work));
 }
+
+#[test]
+fn what_is_far_larger_in_memory_than_in_the_file_is_charged() {
+    let (limits, memory) = (testing::tight_limits(), ErrorKind::Limit(Limit::Memory));
+    let sketch = |layer| Sketch::new("v1.2", 1, 1).layer(layer, &[RED]);
+    let reported = json!({"name": "x".repeat(20_000), "effects": vec![json!({}); 1000]});
+    assert_eq!(limit_met(&sketch(reported), &limits), memory);
+    let nested = json!({"novelty": vec![json!([[[[[[0]]]]]]); 20_000]});
+    assert_eq!(limit_met(&sketch(nested), &limits), memory);
+}
+
+#[test]
+fn tiles_that_lie_far_apart_become_pixels() {
+    let cells = json!({"(1, 0)": {"index": 1}, "(4000, 4000)": {"index": 1}});
+    let sketch = rich_sketch().with_cel(0, 3, "cell_data", cells.clone());
+    let (_, losses) = bridge(sketch.with_cel(1, 3, "cell_data", cells).open());
+    assert!(losses.iter().any(|loss| loss.contains("tiles baked")), "{losses:?}");
+}

@@ -91,3 +91,47 @@ fn what_cannot_be_drawn_is_named() {
     );
     assert_eq!(pixels(&file, 0), [RED]);
 }
+
+#[test]
+fn a_shadow_follows_its_formula_at_every_pixel() {
+    use crate::pixels::godot::{self, channels, rounded};
+    let mut random = fastrand::Rng::with_seed(4);
+    let choices = [CLEAR, RED, Rgba::new(7, 80, 9, 0), Rgba::new(200, 8, 90, 77)];
+    let input: Vec<Rgba> = (0..75).map(|_| choices[random.usize(..4)]).collect();
+    let shadow = |x: u32, _| {
+        let [r, g, b, a] = channels(input[x as usize]);
+        let caster = input.get((x as usize).wrapping_sub(3)).map_or(0.0, |&at| channels(at)[3]);
+        let t = caster * 0.63 * (1.0 - a);
+        let [r, g, b] = [r, g, b].map(|value| value * (1.0 - t) + 0.08 * t);
+        rounded([r, g, b, a + (1.0 - a) * t])
+    };
+    let mut plain = crate::Image::from_fn(crate::Size::new(75, 1), shadow).unwrap();
+    godot::lay_on_nothing(&mut plain);
+    crate::pixels::simd::at_every_level(|| {
+        let drawn = shade("v1.2", "DropShadow", json!({"offset": "Vector2(3, 0)"}), &input);
+        assert_eq!(drawn, plain.pixels());
+    });
+}
+
+#[test]
+fn equal_cels_share_only_the_effects_that_do_not_change() {
+    let mut keyed = effect("Invert", json!({"green": "false", "blue": "false"}));
+    keyed["animated_params"] = json!(
+        r#"Dictionary[String, Dictionary]({"red": {0: {"value": false}, 2: {"value": true}}})"#
+    );
+    let effects = json!([effect("Invert", json!({})), keyed, effect("Invert", json!({}))]);
+    let sketch = Sketch::new("v1.2", 1, 4).layer(json!({"effects": effects}), &[WHITE]);
+    let file = sketch.entry(&entry::cel(1, 0), &bytes_of(&[BLUE])).open();
+    let cyan = Rgba::opaque(0, 255, 255);
+    assert_eq!(
+        [3, 0, 1, 2, 0].map(|frame| pixels(&file, frame)[0]),
+        [cyan, WHITE, BLUE, cyan, WHITE]
+    );
+}
+
+#[test]
+fn damaged_keyframes_of_a_layer_are_a_warning() {
+    let file = Sketch::new("v1.2", 1, 1).layer(json!({"animated_params": "{"}), &[RED]).open();
+    assert!(file.outline().warnings[0].to_string().contains("its keyframed opacity"));
+    assert_eq!(pixels(&file, 0), [RED]);
+}
