@@ -124,10 +124,21 @@ fn fade(image: &mut Image, opacity: f64) {
     image.pixels_mut().iter_mut().for_each(|pixel| pixel.a = faded[usize::from(pixel.a)]);
 }
 
-/// Whether every pixel is opaque or clear. Without an early exit, so that it vectorises.
+/// Whether every one of these pixels, given by their bits, is opaque or clear. Without an early exit
+/// and on whole words, so that it vectorises well.
 #[inline(always)]
-fn is_cut_out(run: &[Rgba]) -> bool {
-    run.iter().fold(0, |partial, pixel| partial | ((pixel.to_bits() >> 24) + 1) & 0xFE) == 0
+pub(crate) fn is_cut_out(run: impl Iterator<Item = u32>) -> bool {
+    run.fold(0, |all, bits| all | bits.wrapping_add(1 << 24)) < 2 << 24
+}
+
+#[inline(always)]
+pub(crate) fn is_clear(run: &[Rgba]) -> bool {
+    bits_of(run).fold(0, |all, bits| all | bits) >> 24 == 0
+}
+
+#[inline(always)]
+fn bits_of(run: &[Rgba]) -> impl Iterator<Item = u32> {
+    run.iter().map(|pixel| pixel.to_bits())
 }
 
 /// Copies the pixels of `above` that are not clear.
@@ -142,7 +153,10 @@ pub(crate) fn cover(below: &mut [Rgba], above: &[Rgba]) {
 fn blend(canvas: &mut Image, layer: &Image) {
     #[inline(always)]
     fn blend_run(below: &mut [Rgba], above: &[Rgba]) {
-        if is_cut_out(above) {
+        if is_clear(above) {
+            return;
+        }
+        if is_cut_out(bits_of(above)) {
             return cover(below, above);
         }
         for (below, &above) in below.iter_mut().zip(above) {
@@ -161,7 +175,11 @@ fn blend(canvas: &mut Image, layer: &Image) {
 pub(crate) fn lay_on_nothing(image: &mut Image) {
     #[inline(always)]
     fn lay_run(run: &mut [Rgba]) {
-        if is_cut_out(run) {
+        let unless_opaque = |bits: u32| if bits >= 0xFF << 24 { 0 } else { bits };
+        if bits_of(run).fold(0, |all, bits| all | unless_opaque(bits)) == 0 {
+            return;
+        }
+        if is_cut_out(bits_of(run)) {
             for pixel in run {
                 let bits = pixel.to_bits();
                 *pixel = Rgba::from_bits(if bits >> 24 == 0 { 0 } else { bits });
@@ -233,8 +251,10 @@ mod tests {
         let (mut random, budget) = (fastrand::Rng::with_seed(5), Budget::default());
         let size = Size::new(67, 30);
         let mut layer = || {
+            let shift = random.u32(..10);
             Image::from_fn(size, |_, y| {
-                let alpha = if y % 6 < 3 { 255 * random.u8(0..2) } else { random.u8(..) };
+                let cut_out = 255 * random.u8(0..2);
+                let alpha = [0, 255, cut_out, cut_out, random.u8(..)][(y + shift) as usize / 2 % 5];
                 Rgba { a: alpha, ..Rgba::from_bits(random.u32(..)) }
             })
         };

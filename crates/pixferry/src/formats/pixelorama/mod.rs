@@ -62,6 +62,7 @@ pub struct File {
     outline: Outline,
     /// Found when the first cel is drawn.
     repeats: OnceLock<Repeats>,
+    entry_names: OnceLock<foldhash::HashSet<String>>,
     budget: Budget,
 }
 

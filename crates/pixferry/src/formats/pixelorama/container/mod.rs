@@ -88,6 +88,12 @@ impl File {
         if let Container::Zip { archive, .. } = &self.container { Some(archive) } else { None }
     }
 
+    /// The archive, if it has this entry. It would itself search its whole directory for a missing one.
+    fn archive_with(&self, name: &str) -> Option<&Archive> {
+        let names = |archive: &Archive| self.entry_names.get_or_init(|| archive.names().collect());
+        self.archive().filter(|archive| names(archive).contains(name))
+    }
+
     /// Whether the layer's cels have pixels in the file. Those of a 3D layer do only in a stream.
     pub(super) fn has_pixels(&self, layer: usize) -> bool {
         let kind = self.manifest.layers[layer].kind;
@@ -115,8 +121,7 @@ impl File {
     /// A cel's palette slots, counted from 1, if the file has them.
     pub(super) fn stored_indices(&self, frame: usize, layer: usize) -> Result<Option<Image<u8>>> {
         let (name, size) = (entry::indices(frame, layer), self.manifest.size);
-        // Asking for an entry that is missing searches the whole directory.
-        match self.archive().filter(|archive| archive.contains(&name)) {
+        match self.archive_with(&name) {
             Some(archive) if archive.entry(&name).is_ok_and(|found| found.len() == size.area()) => {
                 image_entry(archive, &name, size, &self.budget).map(Some)
             }
@@ -126,15 +131,14 @@ impl File {
 
     /// The finished frame, if the editor saved it.
     pub(super) fn final_image(&self, frame: usize) -> Result<Option<Image>> {
-        let Some(archive) = self.archive() else { return Ok(None) };
         let name = entry::final_image(frame);
-        let read = || image_entry(archive, &name, self.manifest.size, &self.budget);
-        archive.contains(&name).then(read).transpose()
+        let read = |archive| image_entry(archive, &name, self.manifest.size, &self.budget);
+        self.archive_with(&name).map(read).transpose()
     }
 
     pub(super) fn has_every_final_image(&self) -> bool {
         let mut names = (0..self.manifest.frames.len()).map(entry::final_image);
-        self.archive().is_some_and(|archive| names.all(|name| archive.contains(&name)))
+        names.all(|name| self.archive_with(&name).is_some())
     }
 
     pub(super) fn verify_container(&self) -> Result<()> {

@@ -13,6 +13,9 @@ use crate::pixels::{CelCache, Image};
 /// Entries may overlap, so comparing longer ones could take far more time than the file's size suggests.
 const LONGEST_COMPARED: usize = 64 << 10;
 
+/// How many times a cel shrinks if there is hardly anything in it.
+const NEARLY_EMPTY: u64 = 100;
+
 /// Both parts go by frame and then layer.
 #[derive(Debug)]
 pub(in super::super) struct Repeats {
@@ -45,9 +48,13 @@ impl Repeats {
 }
 
 fn short_entry(file: &File, frame: usize, layer: usize) -> Option<Entry> {
-    let (archive, name) = (file.archive()?, entry::cel(frame, layer));
-    let entry = archive.contains(&name).then(|| archive.entry(&name))?.ok()?;
-    (entry.packed().len() <= LONGEST_COMPARED).then_some(entry)
+    let name = entry::cel(frame, layer);
+    let entry = file.archive_with(&name)?.entry(&name).ok()?;
+    // The lowest image is painted on, and a nearly empty one inflates faster than it is copied.
+    let is_quicker_alone = layer == 0
+        && entry.len() > NEARLY_EMPTY * entry.packed().len() as u64
+        && file.manifest.effects(layer).next().is_none();
+    (entry.packed().len() <= LONGEST_COMPARED && !is_quicker_alone).then_some(entry)
 }
 
 impl File {

@@ -7,7 +7,7 @@ use super::blend::{self, Blend, Color};
 use crate::error::Result;
 use crate::formats::pixelorama::mode::Mode;
 use crate::limits::{Budget, Hold, out_of_memory};
-use crate::pixels::godot::{self, RUN};
+use crate::pixels::godot::{self, RUN, is_clear};
 use crate::pixels::simd::vectorised;
 use crate::pixels::{Image, Rgba};
 
@@ -178,19 +178,12 @@ fn source(pixel: Rgba, base: Rgba, opacity: f32) -> Color {
     [r, g, b, a * godot::channels(base)[3] * opacity]
 }
 
-#[inline(always)]
-fn is_clear(run: &[Rgba]) -> bool {
-    run.iter().fold(0, |all, pixel| all | pixel.to_bits()) >> 24 == 0
-}
-
 /// Whether in every pixel one side is clear or both are opaque. The floats then give one side exactly.
 #[inline(always)]
 fn merely_covers(below: &[Rgba], above: &[Rgba]) -> bool {
-    let mixes = below.iter().zip(above).fold(0, |any, (below, above)| {
-        let least = (below.to_bits() >> 24).min(above.to_bits() >> 24);
-        any | (least + 1) & 0xFE
-    });
-    mixes == 0
+    // Alpha is the highest byte, so the lesser pixel has the lesser alpha.
+    let pairs = below.iter().zip(above);
+    godot::is_cut_out(pairs.map(|(below, above)| below.to_bits().min(above.to_bits())))
 }
 
 #[inline(always)]
