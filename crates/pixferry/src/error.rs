@@ -27,7 +27,7 @@ struct Detail {
 }
 
 /// Errors sorted by who has to act.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum ErrorKind {
     /// The content is in no format that this build reads.

@@ -45,7 +45,7 @@ impl Default for Limits {
 }
 
 /// Names one field of [`Limits`].
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Limit {
     /// [`Limits::side`]

@@ -11,5 +11,6 @@ mod manual;
 mod pixbin;
 mod quad;
 mod sheet;
+mod stored;
 mod support;
 mod view;

@@ -4,6 +4,7 @@ use std::fmt;
 
 use foldhash::HashMap;
 
+use crate::error::{Error, ErrorKind};
 use crate::text::quoted;
 
 /// The part of a sprite that a message is about. It displays as `layer "Glow"`.
@@ -59,11 +60,21 @@ pub struct Warning {
     pub message: String,
     /// The picture lacks something that the editor would draw.
     pub affects_picture: bool,
+    /// Set if this is why the file has no frames.
+    pub(crate) refusal: Option<ErrorKind>,
 }
 
 impl Warning {
     pub(crate) fn new(place: Place, message: impl Into<String>) -> Self {
-        Self { place, message: message.into(), affects_picture: false }
+        Self { place, message: message.into(), affects_picture: false, refusal: None }
+    }
+
+    /// The file opened, since the rest of it is of use, but asking for its picture gives this error.
+    pub(crate) fn no_picture(place: Place, cause: &Error) -> Self {
+        Self {
+            refusal: Some(cause.kind()),
+            ..Self::undrawn(place, format!("cannot be drawn: {cause}"))
+        }
     }
 
     /// Every conversion but a rewrite lists these among its losses, so bridges need not.

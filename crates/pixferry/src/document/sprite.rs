@@ -81,7 +81,15 @@ impl Outline {
     pub(crate) fn check_frame(&self, frame: usize) -> Result<()> {
         match self.frame_count() {
             count if frame < count => Ok(()),
-            0 => Err(Error::request("the file holds no picture")),
+            0 => {
+                let refusal =
+                    |warning: &Warning| Some(Error::new(warning.refusal?, warning.to_string()));
+                Err(self
+                    .warnings
+                    .iter()
+                    .find_map(refusal)
+                    .unwrap_or_else(|| Error::request("the file holds no picture")))
+            }
             1 => Err(Error::request(format!("there is no frame {frame}: the only frame is 0"))),
             count => Err(Error::request(format!(
                 "there is no frame {frame}: the frames are 0 to {}",

@@ -61,28 +61,10 @@ impl Clip {
         };
         let size = reshape.size();
         project.budget.check_canvas(size.width, size.height)?;
-        let outline = Outline {
-            version: source.version.clone(),
-            layers: source.layers.clone(),
-            tags: source
-                .tags
-                .iter()
-                .filter_map(|tag| reshape::tag_within(tag, &part.frames))
-                .collect(),
-            slices: source
-                .slices
-                .iter()
-                .filter_map(|slice| reshape.slice(slice, &part.frames))
-                .collect(),
-            palette: source.palette.clone(),
-            pixel_aspect: if selection.pixel_aspect {
-                Size::new(1, 1)
-            } else {
-                source.pixel_aspect
-            },
-            warnings: source.warnings.clone(),
-            ..Outline::new(size, source.durations[part.frames.clone()].to_vec())
-        };
+        let mut outline = reshape.outline(source, &part.frames);
+        if selection.pixel_aspect {
+            outline.pixel_aspect = Size::new(1, 1);
+        }
         let tag = tag.and_then(|tag| reshape::tag_within(tag, &part.frames));
         Ok(Self {
             project: project.clone(),
@@ -119,22 +101,7 @@ impl Clip {
         let part =
             Part { frames: start + frames.start()..=start + frames.end(), ..self.part.clone() };
         let same = Reshape::none(self.outline.size);
-        let outline = Outline {
-            durations: self.outline.durations[frames.clone()].to_vec(),
-            tags: self
-                .outline
-                .tags
-                .iter()
-                .filter_map(|tag| reshape::tag_within(tag, &frames))
-                .collect(),
-            slices: self
-                .outline
-                .slices
-                .iter()
-                .filter_map(|slice| same.slice(slice, &frames))
-                .collect(),
-            ..self.outline.clone()
-        };
+        let outline = same.outline(&self.outline, &frames);
         Self { project: self.project.clone(), part, tag: None, outline, ..*self }
     }
 
@@ -148,6 +115,25 @@ impl Clip {
 
     /// The clip in the neutral model.
     pub(crate) fn document(&self, losses: &mut Losses) -> Result<Document> {
+        // No lock is held while bridging, since the threads that it uses may come here themselves.
+        let shared = &self.part.layers.bridged;
+        let (whole, bridge_losses) = match shared.get() {
+            Some(bridged) => bridged,
+            None => self.bridge().map(|bridged| shared.get_or_init(|| bridged))?,
+        };
+        losses.absorb(bridge_losses.clone());
+        let mut document = self.reshape.document(whole, &self.part.frames);
+        if self.outline.pixel_aspect == Size::new(1, 1) {
+            document.pixel_aspect = self.outline.pixel_aspect;
+        }
+        if let Some(color) = self.background {
+            add_backdrop(&mut document, color);
+        }
+        Ok(document)
+    }
+
+    /// The chosen layers in all the source's frames.
+    fn bridge(&self) -> Result<(Document, Losses)> {
         let choice = &self.part.layers;
         let mut bridged = Losses::default();
         self.report_undrawn(&mut bridged);
@@ -167,16 +153,7 @@ impl Clip {
         if !choice.left_out.is_empty() {
             bridged.retain(|loss| !matches!(&loss.place, Place::Layer(name) if is_left_out(name)));
         }
-        losses.absorb(bridged);
-
-        self.reshape.document(&mut document, &self.part.frames);
-        if self.outline.pixel_aspect == Size::new(1, 1) {
-            document.pixel_aspect = self.outline.pixel_aspect;
-        }
-        if let Some(color) = self.background {
-            add_backdrop(&mut document, color);
-        }
-        Ok(document)
+        Ok((document, bridged))
     }
 
     fn render(&self, frame: usize, layers: &Visibility) -> Result<Image> {

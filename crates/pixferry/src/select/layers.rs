@@ -1,10 +1,13 @@
 //! Turning layer patterns into switches.
 
 use std::collections::BTreeSet;
+use std::sync::{Arc, OnceLock};
 
 use wildmatch::WildMatch;
 
 use super::Selection;
+use crate::document::Document;
+use crate::document::loss::Losses;
 use crate::document::sprite::{LayerId, LayerInfo, LayerRole, Outline, Visibility};
 use crate::error::{Error, Result};
 use crate::text::{name_list, quoted};
@@ -16,6 +19,8 @@ pub(super) struct LayerChoice {
     pub left_out: BTreeSet<LayerId>,
     /// The layer that this is about, if layers are split.
     pub name: Option<String>,
+    /// These layers as a document, made once for all the clips that are cut from them.
+    pub bridged: Arc<OnceLock<(Document, Losses)>>,
 }
 
 /// A layer in a list where parents come before their children.
@@ -96,7 +101,7 @@ impl LayerChoice {
                 let unique =
                     tree.0.iter().filter(|other| other.layer.name == node.layer.name).count() == 1;
                 let name = if unique { node.layer.name.clone() } else { node.path.clone() };
-                let mut alone = Self { name: Some(name), ..self.clone() };
+                let mut alone = Self { name: Some(name), bridged: Arc::default(), ..self.clone() };
                 alone.keep_only(tree, &[index].into());
                 choices.push(alone);
             }

@@ -4,7 +4,8 @@ use std::ops::RangeInclusive;
 
 use foldhash::HashMap;
 
-use crate::document::{CelContent, CelImage, Document, Guide, Slice, SliceKey, Tag};
+use crate::document::sprite::Outline;
+use crate::document::{CelContent, CelImage, Document, Guide, Layer, Slice, SliceKey, Tag};
 use crate::error::Result;
 use crate::limits::Budget;
 use crate::pixels::{Image, Point, Rect, Size};
@@ -51,7 +52,7 @@ impl Reshape {
     }
 
     /// `None` if the slice starts only after `frames`.
-    pub fn slice(self, slice: &Slice, frames: &RangeInclusive<usize>) -> Option<Slice> {
+    fn slice(self, slice: &Slice, frames: &RangeInclusive<usize>) -> Option<Slice> {
         let in_force = slice.keys.iter().rposition(|key| key.frame <= *frames.start()).unwrap_or(0);
         let keys = slice.keys.iter().skip(in_force).filter(|key| key.frame <= *frames.end());
         let moved = |key: &SliceKey| SliceKey {
@@ -73,12 +74,35 @@ impl Reshape {
         })
     }
 
-    pub fn document(self, document: &mut Document, frames: &RangeInclusive<usize>) {
-        document.size = self.size();
-        document.frames = document.frames[frames.clone()].to_vec();
-        document.tags = document.tags.iter().filter_map(|tag| tag_within(tag, frames)).collect();
-        document.slices =
-            document.slices.iter().filter_map(|slice| self.slice(slice, frames)).collect();
+    pub fn outline(self, whole: &Outline, frames: &RangeInclusive<usize>) -> Outline {
+        Outline {
+            version: whole.version.clone(),
+            layers: whole.layers.clone(),
+            tags: whole.tags.iter().filter_map(|tag| tag_within(tag, frames)).collect(),
+            slices: whole.slices.iter().filter_map(|slice| self.slice(slice, frames)).collect(),
+            palette: whole.palette.clone(),
+            pixel_aspect: whole.pixel_aspect,
+            warnings: whole.warnings.clone(),
+            ..Outline::new(self.size(), whole.durations[frames.clone()].to_vec())
+        }
+    }
+
+    /// Takes time in proportion to `frames`, not to the whole.
+    pub fn document(self, whole: &Document, frames: &RangeInclusive<usize>) -> Document {
+        let mut document = Document {
+            size: self.size(),
+            frames: whole.frames[frames.clone()].to_vec(),
+            layers: whole.layers.iter().map(|layer| layer_within(layer, frames)).collect(),
+            tags: whole.tags.iter().filter_map(|tag| tag_within(tag, frames)).collect(),
+            slices: whole.slices.iter().filter_map(|slice| self.slice(slice, frames)).collect(),
+            tilesets: whole.tilesets.clone(),
+            palette: whole.palette.clone(),
+            guides: whole.guides.clone(),
+            user_data: whole.user_data.clone(),
+            color_profile: whole.color_profile.clone(),
+            budget: whole.budget.clone(),
+            ..*whole
+        };
         for guide in &mut document.guides {
             match guide {
                 Guide::Horizontal(y) => *y = self.place(Point::new(0, *y)).y,
@@ -100,10 +124,6 @@ impl Reshape {
             tileset.tiles.iter_mut().for_each(&mut enlarge);
         }
         document.edit_layers(|layer| {
-            let cels = std::mem::take(&mut layer.cels)
-                .into_iter()
-                .filter(|(frame, _)| frames.contains(frame));
-            layer.cels = cels.map(|(frame, cel)| (frame - frames.start(), cel)).collect();
             for cel in layer.cels.values_mut() {
                 cel.position = self.place(cel.position);
                 if let CelContent::Image(image) = &mut cel.content {
@@ -111,6 +131,7 @@ impl Reshape {
                 }
             }
         });
+        document
     }
 
     fn enlarge_later(self, image: &CelImage, budget: &Budget) -> CelImage {
@@ -118,6 +139,18 @@ impl Reshape {
         CelImage::lazy(self.stretch_size(image.size()), move || {
             image.load()?.enlarged(self.factor, &budget)
         })
+    }
+}
+
+fn layer_within(layer: &Layer, frames: &RangeInclusive<usize>) -> Layer {
+    let cels =
+        layer.cels.range(frames.clone()).map(|(frame, cel)| (frame - frames.start(), cel.clone()));
+    Layer {
+        name: layer.name.clone(),
+        cels: cels.collect(),
+        children: layer.children.iter().map(|child| layer_within(child, frames)).collect(),
+        user_data: layer.user_data.clone(),
+        ..*layer
     }
 }
 

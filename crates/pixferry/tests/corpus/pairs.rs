@@ -51,9 +51,11 @@ fn is_small_picture(case: &Case) -> bool {
 fn check(case: &Case) -> Outcome {
     let scratch = tempfile::tempdir()?;
     let source = pixferry::open(case.path())?;
-    // The corpus has no files of these two, so they are sources by way of a first conversion.
+    // The corpus has no files of these two, so they are sources by way of a conversion from Pixquare.
     for copy in to_every_other(&source, &scratch.path().join("first"))? {
-        if matches!(copy.format(), Some(Format::PxoDraft | Format::OpenRaster)) {
+        if source.format() == Some(Format::Pixquare)
+            && matches!(copy.format(), Some(Format::PxoDraft | Format::OpenRaster))
+        {
             to_every_other(&copy, &scratch.path().join("second"))?;
         }
     }

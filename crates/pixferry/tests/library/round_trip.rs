@@ -75,10 +75,12 @@ fn round_trips(format: Format) {
     for seed in 0..SEEDS {
         let original = generate::document(seed);
         let (conversion, copy) = through(&project(&original), format, &Options::default());
-        let check = Check { losses: &conversion.losses, case: format!("seed {seed}") };
-        check.documents(&original, &copy.to_document().unwrap().0);
+        let (back, losses_back) = copy.to_document().unwrap();
+        let losses = [conversion.losses, losses_back].concat();
+        let check = Check { losses: &losses, case: format!("seed {seed}") };
+        check.documents(&original, &back);
         without_layer_losses +=
-            u64::from(!conversion.losses.iter().any(|loss| matches!(loss.place, Place::Layer(_))));
+            u64::from(!losses.iter().any(|loss| matches!(loss.place, Place::Layer(_))));
     }
     assert!(
         without_layer_losses > SEEDS / 8,
