@@ -8,9 +8,10 @@ use std::sync::OnceLock;
 use anyhow::{Context, Result, bail};
 use pixferry::{Format, OpenOptions, Project};
 use rayon::prelude::*;
-use walkdir::WalkDir;
+use walkdir::{DirEntry, WalkDir};
 
 use crate::console::Progress;
+use crate::destinations::Results;
 
 /// A file to work on.
 #[derive(Debug, Clone)]
@@ -38,7 +39,12 @@ pub fn is_standard_stream(path: &Path) -> bool {
 /// Opens a file, or standard input for `-`.
 pub fn open(path: &Path, options: &OpenOptions) -> Result<Project> {
     if !is_standard_stream(path) {
-        return Ok(Project::open(path, options)?);
+        return match Project::open(path, options) {
+            Err(_) if path.read_dir().is_ok() => {
+                bail!("{}: the folder holds no sprite files", path.display())
+            }
+            opened => Ok(opened?),
+        };
     }
     // It can be read only once, but may be opened again with other options.
     static STDIN: OnceLock<std::io::Result<Vec<u8>>> = OnceLock::new();
@@ -58,69 +64,72 @@ pub fn open(path: &Path, options: &OpenOptions) -> Result<Project> {
     }
 }
 
-/// Files as they are, and the art in folders at any depth, in order of name.
-pub fn find(paths: &[PathBuf]) -> Result<Vec<Found>> {
+/// Files as they are, and the art in folders at any depth, in order of name. A folder that is empty or
+/// unreadable stands for itself, so that opening it says so and a batch goes on.
+pub fn find(paths: &[PathBuf]) -> Vec<Found> {
+    find_apart_from(paths, &[])
+}
+
+/// As [`find`], but what folders hold of an earlier run's results is left out.
+pub fn find_apart_from(paths: &[PathBuf], results: &[Results]) -> Vec<Found> {
     let mut found = Vec::new();
     for path in paths {
-        if !path.is_dir() {
-            found.push(Found { path: path.clone(), subfolder: PathBuf::new() });
-            continue;
-        }
-        let art = art_in(path)?;
+        let mut art = if path.is_dir() { art_in(path) } else { Vec::new() };
+        art.retain(|file| !results.iter().any(|results| results.include(file, path)));
         if art.is_empty() {
-            bail!("{}: the folder holds no sprite files", path.display());
+            found.push(Found { path: path.clone(), subfolder: PathBuf::new() });
         }
         found.extend(art.into_iter().map(|file| Found::below(path, file)));
     }
-    Ok(found)
+    found
 }
 
-/// Every file under `folder` that is not hidden, in order of name.
-pub fn files_in(folder: &Path, depth: usize) -> Result<Vec<PathBuf>> {
-    let is_hidden = |entry: &walkdir::DirEntry| {
+/// Every file under `folder` that is not hidden, and every folder that cannot be read, in order of name.
+pub fn files_in(folder: &Path, depth: usize) -> Vec<PathBuf> {
+    let is_hidden = |entry: &DirEntry| {
         entry.depth() > 0 && entry.file_name().as_encoded_bytes().starts_with(b".")
     };
-    let mut files = Vec::new();
-    for entry in WalkDir::new(folder)
+    let is_file = |entry: &DirEntry| {
+        entry.file_type().is_file() || (entry.path_is_symlink() && entry.path().is_file())
+    };
+    let entries = WalkDir::new(folder)
         .max_depth(depth)
-        .sort_by_file_name()
-        .into_iter()
-        .filter_entry(|entry| !is_hidden(entry))
-    {
-        let entry = entry.map_err(|error| anyhow::anyhow!("{error}"))?;
-        if entry.file_type().is_file() || (entry.path_is_symlink() && entry.path().is_file()) {
-            files.push(entry.into_path());
-        }
-    }
-    Ok(files)
+        .sort_by(|a, b| a.path().as_os_str().cmp(b.path().as_os_str()))
+        .into_iter();
+    let path_of = |entry: walkdir::Result<DirEntry>| match entry {
+        Ok(entry) => is_file(&entry).then(|| entry.into_path()),
+        Err(error) => error.path().map(Path::to_owned),
+    };
+    entries.filter_entry(|entry| !is_hidden(entry)).filter_map(path_of).collect()
 }
 
-/// Project files, and the images that are not a project's textures or exports (`hero.png` or `hero.0.png`
-/// beside `hero.px`). Palettes and arrays count only in a folder that holds nothing else.
-pub fn art_in(folder: &Path) -> Result<Vec<PathBuf>> {
-    let readable = |path: PathBuf| {
-        let format = Format::from_path(&path).filter(|format| format.can_read())?;
-        let is_some_other_zip = format == Format::QuadBundle && pixferry::open(&path).is_err();
-        (!is_some_other_zip).then_some((path, format))
+/// Project files, and the images that are not a project's textures or exports (`hero.png`, `hero.0.png` or
+/// `hero_00.png` beside `hero.px`). Palettes and arrays count only in a folder that holds nothing else.
+fn art_in(folder: &Path) -> Vec<PathBuf> {
+    let format_of = |path: &Path| Format::from_path(path).filter(|format| format.can_read());
+    let is_project = |path: &Path| format_of(path).is_some_and(Format::is_project);
+    let mut files = files_in(folder, usize::MAX);
+    files.retain(|path| match format_of(path) {
+        Some(Format::QuadBundle) => pixferry::open(path).is_ok(),
+        format => format.is_some() || path.is_dir(),
+    });
+    let stems: HashSet<PathBuf> =
+        files.iter().filter(|path| is_project(path)).map(|path| path.with_extension("")).collect();
+    let is_export = |path: &Path| {
+        let name = path.file_name().unwrap_or_default().to_string_lossy();
+        name.match_indices(['.', '_']).any(|(end, mark)| {
+            let is_numbered = name[end + 1..].starts_with(|c: char| c.is_ascii_digit());
+            (mark == "." || is_numbered) && stems.contains(&path.with_file_name(&name[..end]))
+        })
     };
-    let mut files: Vec<(PathBuf, Format)> =
-        files_in(folder, usize::MAX)?.into_iter().filter_map(readable).collect();
-    let stems: HashSet<PathBuf> = files
-        .iter()
-        .filter(|(_, format)| format.is_project())
-        .map(|(path, _)| path.with_extension(""))
-        .collect();
-    let is_art = |(path, format): &(PathBuf, Format)| match format {
-        Format::Png | Format::Apng | Format::Gif | Format::WebP => {
-            let stem = path.with_extension("");
-            !stems.contains(&stem) && !stems.contains(&stem.with_extension(""))
-        }
-        _ => format.is_project(),
+    let is_art = |path: &PathBuf| match format_of(path) {
+        Some(Format::Png | Format::Apng | Format::Gif | Format::WebP) => !is_export(path),
+        format => format.is_none_or(Format::is_project),
     };
     if files.iter().any(is_art) {
         files.retain(is_art);
     }
-    Ok(files.into_iter().map(|(path, _)| path).collect())
+    files
 }
 
 /// Works on the items in parallel behind a progress bar, and gives the results in order.
@@ -135,30 +144,4 @@ pub fn each<T: Sync, R: Send>(items: &[T], work: impl Fn(&T) -> R + Sync) -> Vec
         result
     };
     items.par_iter().with_max_len(8).map(counted).collect()
-}
-
-/// The files that a command reads, which it must not write over unasked.
-#[derive(Debug, Default)]
-pub struct Originals(HashSet<PathBuf>);
-
-impl Originals {
-    pub fn new<'a>(paths: impl IntoIterator<Item = &'a PathBuf>) -> Self {
-        Self(paths.into_iter().filter_map(|path| path.canonicalize().ok()).collect())
-    }
-
-    pub fn contains(&self, path: &Path) -> bool {
-        !self.0.is_empty()
-            && path.exists()
-            && path.canonicalize().is_ok_and(|real| self.0.contains(&real))
-    }
-
-    pub fn protect(&self, output: &Path) -> Result<()> {
-        if self.contains(output) {
-            bail!(
-                "{}: this output would replace an input; pass --force to allow that",
-                output.display()
-            );
-        }
-        Ok(())
-    }
 }

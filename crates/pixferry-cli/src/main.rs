@@ -3,6 +3,7 @@
 mod cli;
 mod commands;
 mod console;
+mod destinations;
 mod flags;
 mod formats;
 mod inputs;

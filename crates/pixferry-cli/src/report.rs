@@ -80,7 +80,14 @@ impl Report {
 
 /// Writes the outputs: to disk, or to stdout if `destination` is `-`.
 pub fn deliver(outputs: &[Output], destination: &Path) -> Result<()> {
+    let is_device =
+        || destination.metadata().is_ok_and(|found| !found.is_file() && !found.is_dir());
     match outputs {
+        [_, _, ..] if is_device() => bail!(
+            "{}: a device takes one file, but this makes {}",
+            destination.display(),
+            outputs.len()
+        ),
         _ if !is_standard_stream(destination) => Ok(Output::write_all(outputs)?),
         [only] if std::io::stdout().is_terminal() && str::from_utf8(&only.bytes).is_err() => {
             bail!(

@@ -27,7 +27,8 @@ pub struct Limits {
     pub nesting: usize,
     /// Frames or ticks in one animation. Default: 100,000.
     pub frames: usize,
-    /// Steps to draw one frame, a step being about one operation on one pixel. Default: 2³¹.
+    /// Steps to draw one frame, a step being about one operation on one pixel; and also the pixels
+    /// in all the frames that are checked or selected at once. Default: 2³¹.
     pub work: u64,
 }
 
@@ -136,6 +137,12 @@ impl Budget {
 
     pub fn check_work(&self, steps: u64) -> Result<()> {
         Limit::Work.check(steps, self.limits().work)
+    }
+
+    /// Checks the least that drawing all these frames would take.
+    pub fn check_footage(&self, frames: usize, pixels_each: u64) -> Result<()> {
+        self.check_work(pixels_each.saturating_mul(frames as u64))
+            .map_err(|error| error.within(format_args!("drawing {frames} frames")))
     }
 
     /// Checks that `bytes` more would fit, without charging them.

@@ -35,7 +35,7 @@ struct Verdict {
 
 impl Args {
     pub fn run(self) -> Result<Outcome> {
-        let (files, options) = (inputs::find(&self.paths)?, self.open.options());
+        let (files, options) = (inputs::find(&self.paths), self.open.options());
         let verdicts = inputs::each(&files, |file| examine(&file.path, &options));
         let mut outcomes = Vec::new();
         for (file, verdict) in files.iter().zip(&verdicts) {

@@ -1,17 +1,19 @@
 //! `pixferry diff`
 
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 use anyhow::{Result, bail};
 use pixferry::diff::{Change, Diff, diff};
 use pixferry::document::Document;
-use pixferry::{Difference, Output, Project, Sprite};
+use pixferry::{Difference, Output, Project, Size, Sprite};
 use serde_json::{Value, json};
 
 use crate::Outcome;
 use crate::console::{self, counted};
+use crate::destinations::{Originals, spare_projects};
 use crate::flags::OpenFlags;
-use crate::inputs::{self, Originals, is_standard_stream};
+use crate::inputs::{self, is_standard_stream};
 
 /// What git passes for the missing side of a file that was added or deleted.
 const NO_FILE: &str = "/dev/null";
@@ -58,6 +60,7 @@ impl Args {
             if Originals::new([&self.before, &self.after]).contains(path) {
                 bail!("{}: --image would replace an input", path.display());
             }
+            spare_projects(path)?;
             Output::write_all([&Output::new(path, found.to_image()?.to_png()?)])?;
         }
         if self.json {
@@ -77,6 +80,9 @@ impl Args {
 
 fn blank_like(project: &Project) -> Result<Project> {
     let outline = project.outline();
+    if outline.frame_count() == 0 {
+        return Ok(Project::from_document(Document::new(Size::new(1, 1), [Duration::ZERO]))?);
+    }
     Ok(Project::from_document(Document::new(outline.size, outline.durations.iter().copied()))?)
 }
 

@@ -59,7 +59,7 @@ impl Args {
         if path.exists() && !self.force {
             bail!("{}: it exists already; pass --force to replace it", path.display());
         }
-        let files = inputs::files_in(&self.folder, usize::MAX)?;
+        let files = inputs::files_in(&self.folder, usize::MAX);
         let is_art = |file: &&Path| {
             Format::from_path(file)
                 .is_some_and(|format| format.is_project() && format != Format::QuadBundle)

@@ -9,8 +9,9 @@ use pixferry::{Loss, Output, Project, Size, Sprite};
 
 use crate::Outcome;
 use crate::console;
+use crate::destinations::{Originals, Results, spare_projects};
 use crate::flags::{OpenFlags, SelectionFlags};
-use crate::inputs::{self, Originals, is_standard_stream};
+use crate::inputs::{self, is_standard_stream};
 use crate::report::{self, Report};
 
 const AFTER_HELP: &str = "\
@@ -137,6 +138,7 @@ impl Settings {
     pub fn produce(&self, projects: &[Project], image: &Path) -> Result<(Vec<Output>, Vec<Loss>)> {
         let made = sheet(projects, image, &self.options(image))?;
         check_inputs_are_spared(projects, &made.outputs)?;
+        made.outputs.iter().try_for_each(|output| spare_projects(&output.path))?;
         Ok((made.outputs, made.losses))
     }
 
@@ -226,7 +228,7 @@ impl Args {
 
     /// `None`, with every fault printed, if any input is unreadable: a sheet without it would renumber the rest.
     fn open_all(&self) -> Result<Option<Vec<Project>>> {
-        let found = inputs::find(&self.inputs)?;
+        let found = inputs::find_apart_from(&self.inputs, &[Results::of(&self.output)]);
         let opened = inputs::each(&found, |file| self.settings.open.open_each(&file.path));
         let readable: Vec<_> = opened
             .into_iter()

@@ -5,9 +5,9 @@ use std::path::PathBuf;
 use anyhow::Result;
 use pixferry::{Image, Output, Rgba, Size, Sprite};
 
+use crate::destinations::{Originals, spare_projects};
 use crate::flags::LimitFlags;
-use crate::inputs::{self, Originals};
-use crate::{Outcome, report};
+use crate::{Outcome, inputs, report};
 
 #[derive(Debug, clap::Args)]
 pub struct Args {
@@ -34,6 +34,7 @@ impl Args {
             "{}: this output would replace the input",
             self.output.display()
         );
+        spare_projects(&self.output)?;
         let image = inputs::open(&self.input, &self.limits.options())?.draw(0)?;
         let repeat = (self.size / image.width().max(image.height())).max(1);
         let png = resized(&image, repeat, self.size)?.to_png()?;

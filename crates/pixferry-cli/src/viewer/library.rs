@@ -36,7 +36,10 @@ impl Library {
         for root in roots.iter().filter(|root| !is_standard_stream(root)) {
             std::fs::metadata(root).with_context(|| format!("{}: cannot read", root.display()))?;
         }
-        let files = inputs::find(&roots)?.into_iter().map(|file| file.path).collect();
+        let files = art_in(&roots);
+        if files.is_empty() {
+            bail!("there are no sprite files to show");
+        }
         Ok(Self {
             roots,
             flags,
@@ -48,11 +51,7 @@ impl Library {
 
     /// The files that are there now, with their ids.
     pub fn list(&self) -> Vec<(usize, PathBuf)> {
-        let found = self
-            .roots
-            .iter()
-            .flat_map(|root| inputs::find(std::slice::from_ref(root)).unwrap_or_default());
-        let found: Vec<PathBuf> = found.map(|file| file.path).collect();
+        let found = art_in(&self.roots);
         let mut files = lock(&self.files);
         let ids: HashMap<PathBuf, usize> = files.iter().cloned().zip(0..).collect();
         let mut add = |path: &PathBuf| {
@@ -108,6 +107,10 @@ impl Library {
         recent.push_front(Opened { id, options, revision, project: project.clone() });
         Ok(project)
     }
+}
+
+fn art_in(roots: &[PathBuf]) -> Vec<PathBuf> {
+    inputs::find(roots).into_iter().map(|file| file.path).filter(|path| !path.is_dir()).collect()
 }
 
 pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {

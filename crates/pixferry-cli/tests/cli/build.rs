@@ -146,9 +146,7 @@ fn init_writes_a_list_that_builds_with_every_example_in_it() {
     std::fs::remove_file(scratch.path("ferry.px")).unwrap();
     scratch.ok("init --force");
     let list = String::from_utf8(scratch.read("pixferry.toml")).unwrap();
-    let is_example = |line: &&str| {
-        (line.contains(" = ") || line.ends_with("]]")) && !line.contains("exclude-layer")
-    };
+    let is_example = |line: &&str| (line.contains(" = ") || line.ends_with("]]"));
     let enabled: Vec<&str> = list
         .lines()
         .map(|line| line.strip_prefix("# ").filter(is_example).unwrap_or(line))
@@ -179,4 +177,22 @@ fn watching_rides_out_a_half_written_file() {
     save_without_waves(&scratch, "art/boats/b.px");
     wait_for("wrote");
     assert!(scratch.read("out/boats/b.gif") != earlier);
+}
+
+#[test]
+fn outputs_beside_the_art_are_neither_inputs_nor_hide_any() {
+    let scratch = studio();
+    scratch
+        .write("pixferry.toml", "[[export]]\ninput = 'art'\noutput = 'art/boats/{name}-{tag}.gif'");
+    scratch.ok("build");
+    assert_eq!(scratch.ok("build").stderr, "0 files written, 4 up to date\n");
+}
+
+#[test]
+fn an_input_that_does_not_open_is_not_replaced() {
+    let scratch = studio();
+    scratch.write("art/cut.px", "half");
+    scratch.write("pixferry.toml", "[[export]]\ninput = 'art/*.px'\noutput = 'art/cut.px'");
+    assert!(scratch.error("build").ends_with("would replace an input"));
+    assert_eq!(scratch.read("art/cut.px"), b"half");
 }

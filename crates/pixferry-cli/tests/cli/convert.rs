@@ -146,3 +146,36 @@ fn the_thread_count_does_not_change_a_byte() {
         assert!(one == four, "{format}");
     }
 }
+
+#[test]
+fn a_second_run_does_not_take_the_first_ones_outputs_for_art() {
+    let scratch = Scratch::new();
+    for line in [
+        "convert . --to png --out-dir . --frames 0-1",
+        "convert . out/{name}.aseprite",
+        "sheet . -o atlas.png",
+    ] {
+        assert_eq!(scratch.ok(line).stderr, scratch.ok(line).stderr, "{line}");
+    }
+}
+
+#[test]
+fn a_batch_goes_on_past_an_empty_folder() {
+    let scratch = Scratch::new();
+    scratch.write("empty/notes.txt", "");
+    let run = scratch.run("convert empty ferry.px --to gif --out-dir out").exits(2);
+    assert!(run.stderr.contains("empty: the folder holds no sprite files"));
+    assert_eq!(scratch.files("out"), ["ferry.gif"]);
+}
+
+#[test]
+fn a_stray_argument_does_not_turn_art_into_a_png() {
+    let scratch = Scratch::new();
+    scratch.write("other.px", "art");
+    for line in
+        ["thumbnail ferry.px", "diff ferry.px ferry.px --image", "sheet ferry.px -o a.png --data"]
+    {
+        assert!(scratch.error(&format!("{line} other.px")).contains("would be replaced"));
+    }
+    assert_eq!(scratch.read("other.px"), b"art");
+}

@@ -37,6 +37,7 @@ struct Fingerprint {
     pixels: u128,
     opacity: u8,
     z_index: i32,
+    notes: u128,
 }
 
 impl Stack {
@@ -88,6 +89,9 @@ fn fingerprints(document: &Document, layer: &Layer) -> Result<BTreeMap<usize, Fi
                 pixels,
                 opacity: cel.opacity.to_byte(),
                 z_index: cel.z_index,
+                notes: content_hash(
+                    format!("{:?}", (&cel.user_data.text, &cel.user_data.properties)).as_bytes(),
+                ),
             },
         ))
     };
@@ -145,5 +149,12 @@ fn settings(old: &Layer, new: &Layer, place: &Place, changes: &mut Changes) {
         |layer: &Layer| format!("{}%", (f64::from(layer.opacity.to_byte()) / 0.255).round() / 10.0);
     changes.value(place, "opacity", percent(old), percent(new));
     changes.value(place, "blend mode", old.blend.name(), new.blend.name());
-    changes.value(place, "text", quoted(&old.user_data.text), quoted(&new.user_data.text));
+    changes.user_data(place, &old.user_data, &new.user_data);
+    if old.locked != new.locked {
+        changes.note(
+            ChangeKind::Changed,
+            place.clone(),
+            if new.locked { "now locked" } else { "now unlocked" },
+        );
+    }
 }

@@ -21,6 +21,7 @@ mod picture;
 
 use std::fmt;
 
+use crate::document::UserData;
 use crate::document::loss::{Losses, Place};
 use crate::document::sprite::Sprite;
 use crate::error::{Error, Result};
@@ -29,6 +30,7 @@ use crate::formats::format::Format;
 use crate::formats::project::Project;
 use crate::pixels::{Difference, Image};
 use crate::select::{Clip, Selection};
+use crate::text::quoted;
 
 /// All that differs between two sprites.
 #[derive(Debug, Clone)]
@@ -97,11 +99,13 @@ pub fn diff(before: &Project, after: &Project) -> Result<Diff> {
     let mut frames = Vec::new();
     if let Some([old, new]) = &clips {
         outline::compare(old.outline(), new.outline(), &mut changes);
-        let stack = |clip: &Clip| {
-            layers::Stack::of(&clip.document(&mut Losses::default())?)
-                .map_err(|error| clip.project().blame(error))
+        let documents =
+            [old.document(&mut Losses::default())?, new.document(&mut Losses::default())?];
+        outline::compare_notes(&documents[0], &documents[1], &mut changes);
+        let stack = |side: usize| {
+            layers::Stack::of(&documents[side]).map_err(|error| [before, after][side].blame(error))
         };
-        layers::compare(&stack(old)?, &stack(new)?, &mut changes);
+        layers::compare(&stack(0)?, &stack(1)?, &mut changes);
         frames = picture::differences(old, new)?;
     } else {
         outline::compare(before.outline(), after.outline(), &mut changes);
@@ -158,6 +162,19 @@ impl Changes {
                 place.clone(),
                 format!("{what} {before} became {after}"),
             );
+        }
+    }
+
+    fn user_data(&mut self, place: &Place, before: &UserData, after: &UserData) {
+        self.value(place, "text", quoted(&before.text), quoted(&after.text));
+        // Some editors give every part a colour, so having none is no change.
+        if let Some((before, after)) = before.color.zip(after.color) {
+            self.value(place, "label colour", before, after);
+        }
+        if (&before.properties, &before.extension_properties)
+            != (&after.properties, &after.extension_properties)
+        {
+            self.note(ChangeKind::Changed, place.clone(), "properties changed");
         }
     }
 }

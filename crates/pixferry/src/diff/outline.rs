@@ -4,9 +4,9 @@ use super::pairing::Pairing;
 use super::{ChangeKind, Changes, frame_list};
 use crate::document::loss::Place;
 use crate::document::sprite::Outline;
-use crate::document::{Slice, Tag};
+use crate::document::{Document, Slice, Tag};
 use crate::pixels::Rgba;
-use crate::text::{milliseconds, quoted};
+use crate::text::milliseconds;
 
 /// More recoloured entries than this are counted, not listed.
 const MOST_LISTED_COLORS: usize = 8;
@@ -22,6 +22,21 @@ pub(super) fn compare(old: &Outline, new: &Outline, changes: &mut Changes) {
     tags(&old.tags, &new.tags, changes);
     slices(&old.slices, &new.slices, changes);
     palette(&old.palette, &new.palette, changes);
+}
+
+/// What only a document shows, apart from its layers.
+pub(super) fn compare_notes(old: &Document, new: &Document, changes: &mut Changes) {
+    changes.user_data(&Place::Sprite, &old.user_data, &new.user_data);
+    for (frame, (before, after)) in old.frames.iter().zip(&new.frames).enumerate() {
+        changes.user_data(
+            &Place::Other(format!("frame {frame}")),
+            &before.user_data,
+            &after.user_data,
+        );
+    }
+    if old.guides != new.guides {
+        changes.note(ChangeKind::Changed, Place::Sprite, "guides changed");
+    }
 }
 
 fn durations(old: &Outline, new: &Outline, changes: &mut Changes) {
@@ -58,12 +73,7 @@ fn tags(old: &[Tag], new: &[Tag], changes: &mut Changes) {
         changes.value(&place, "frames", range(before), range(after));
         changes.value(&place, "direction", before.direction.name(), after.direction.name());
         changes.value(&place, "repeat", before.repeat, after.repeat);
-        changes.value(
-            &place,
-            "text",
-            quoted(&before.user_data.text),
-            quoted(&after.user_data.text),
-        );
+        changes.user_data(&place, &before.user_data, &after.user_data);
     }
 }
 
@@ -84,12 +94,7 @@ fn slices(old: &[Slice], new: &[Slice], changes: &mut Changes) {
     for (before, after) in pairing.report(&old_names, &new_names, Place::Slice, changes) {
         let (before, after) = (&old[before], &new[after]);
         let place = Place::Slice(after.name.clone());
-        changes.value(
-            &place,
-            "text",
-            quoted(&before.user_data.text),
-            quoted(&after.user_data.text),
-        );
+        changes.user_data(&place, &before.user_data, &after.user_data);
         if before.keys != after.keys {
             changes.note(ChangeKind::Changed, place, "bounds, nine-patch or pivot changed");
         }

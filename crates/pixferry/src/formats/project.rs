@@ -120,6 +120,9 @@ impl Project {
     /// Draws every frame and unpacks everything else, to find any damage.
     pub fn check(&self) -> Result<()> {
         let outline = self.outline();
+        self.budget
+            .check_footage(outline.frame_count(), outline.size.area())
+            .map_err(|error| self.blame(error))?;
         parallel::stream(
             outline.frame_count(),
             outline.size.area(),

@@ -52,6 +52,8 @@ impl Clip {
         if selection.scale == 0 {
             return Err(Error::request("the scale must be 1 or more"));
         }
+        let frames = part.frames.clone().count();
+        project.budget.check_footage(frames, source.size.area())?;
         let reshape = Reshape {
             area: if selection.trim { part.bounds()? } else { source.size.into() },
             factor: Size::new(

@@ -55,7 +55,11 @@ impl LayerChoice {
             choice.keep_only(&tree, &chosen);
         }
         for pattern in &selection.exclude_layers {
-            tree.matching(pattern)?
+            // A plain name that is not there is a slip, but a wildcard is meant for whichever files have such layers.
+            tree.matching(pattern)
+                .or_else(
+                    |error| if pattern.contains(['*', '?']) { Ok(Vec::new()) } else { Err(error) },
+                )?
                 .into_iter()
                 .for_each(|index| choice.leave_out(tree.0[index].layer));
         }

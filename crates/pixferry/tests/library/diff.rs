@@ -88,3 +88,15 @@ fn changed_pixels_are_counted_and_marked() {
     let mark = |x: u32| image.pixel(664 + x * 40, 8).unwrap();
     assert_eq!([mark(1), mark(5)], [Rgba::opaque(255, 70, 90), Rgba::opaque(60, 220, 110)]);
 }
+
+#[test]
+fn what_does_not_show_is_compared_too() {
+    let edit = |it: &mut Document| {
+        it.layers[0].locked = true;
+        it.layers[1].cels.get_mut(&0).unwrap().user_data.text = "damage=9".into();
+    };
+    assert_eq!(
+        changes(edit),
+        [r#"layer "Floor": now locked"#, r#"layer "Body": changed in frame 0"#]
+    );
+}

@@ -94,3 +94,8 @@ fn the_work_limit_trips() {
     ];
     trips(Limit::Work, |limits| limits.work = 100, &document(1, layers), &formats);
 }
+
+#[test]
+fn the_work_limit_bounds_all_frames_together() {
+    trips(Limit::Work, |limits| limits.work = 500_000, &wide(30), &SINGLE_FILES);
+}

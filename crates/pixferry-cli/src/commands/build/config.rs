@@ -71,6 +71,9 @@ impl Parser<'_> {
                         .as_str()
                         .parse()
                         .is_ok_and(|found: u64| (1..=VERSION).contains(&found)) => {}
+                ("version", other) if !other.is_integer() => {
+                    return Err(self.fault(at, "`version` takes a whole number"));
+                }
                 ("version", _) => {
                     return Err(self.fault(
                         at,

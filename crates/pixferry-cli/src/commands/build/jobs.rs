@@ -9,7 +9,8 @@ use pixferry::Sprite;
 
 use super::cache::Hash;
 use super::config::{Action, Rule};
-use crate::commands::convert::{Produced, literal};
+use crate::commands::convert::Produced;
+use crate::destinations::{Results, literal};
 use crate::inputs::{self, Found};
 use crate::report::Report;
 
@@ -60,8 +61,9 @@ impl Job<'_> {
     }
 }
 
-pub fn of(rule: &Rule) -> Result<Vec<Job<'_>>> {
-    let files = files_of(rule).with_context(|| rule.source.clone())?;
+/// `results` are those of every rule.
+pub fn of<'a>(rule: &'a Rule, results: &[Results]) -> Result<Vec<Job<'a>>> {
+    let files = files_of(rule, results).with_context(|| rule.source.clone())?;
     if matches!(rule.action, Action::Sheet(_)) {
         return Ok(vec![Job {
             rule,
@@ -85,16 +87,13 @@ pub fn of(rule: &Rule) -> Result<Vec<Job<'_>>> {
     Ok(files.into_iter().map(job).collect())
 }
 
-fn files_of(rule: &Rule) -> Result<Vec<Found>> {
+fn files_of(rule: &Rule, results: &[Results]) -> Result<Vec<Found>> {
     let excludes =
         rule.excludes.iter().map(|pattern| matcher(pattern)).collect::<Result<Vec<_>>>()?;
-    let output_folder = base_of(&rule.output);
     let (mut files, mut seen) = (Vec::new(), HashSet::new());
     for pattern in &rule.inputs {
-        // An output folder below the pattern's own holds earlier results, which are no inputs.
-        let holds_results = |path: &Path| {
-            path.starts_with(&output_folder) && !base_of(pattern).starts_with(&output_folder)
-        };
+        let base = base_of(pattern);
+        let is_result = |path: &Path| results.iter().any(|results| results.include(path, &base));
         let is_excluded = |path: &Path| {
             path.ancestors().any(|part| excludes.iter().any(|exclude| exclude.is_match(part)))
         };
@@ -103,20 +102,19 @@ fn files_of(rule: &Rule) -> Result<Vec<Found>> {
             bail!("no file matches `{pattern}`");
         }
         found.retain(|file| {
-            !is_excluded(&file.path)
-                && (file.path == Path::new(pattern) || !holds_results(&file.path))
+            !is_excluded(&file.path) && (file.path == Path::new(pattern) || !is_result(&file.path))
         });
         files.extend(found.into_iter().filter(|file| seen.insert(file.path.clone())));
     }
     if files.is_empty() {
-        bail!("every input is excluded");
+        bail!("every file that matches is excluded, or is an output");
     }
     Ok(files)
 }
 
 fn matching(pattern: &str) -> Result<Vec<Found>> {
     if Path::new(pattern).exists() {
-        let found = inputs::find(&[pattern.into()])?;
+        let found = inputs::find(&[pattern.into()]);
         return Ok(found
             .into_iter()
             .map(|file| Found { path: tidy(&file.path), ..file })
@@ -128,7 +126,7 @@ fn matching(pattern: &str) -> Result<Vec<Found>> {
         return Ok(Vec::new());
     }
     let depth = if pattern.contains("**") { usize::MAX } else { pattern.split('/').count() };
-    let paths = inputs::files_in(&start, depth)?
+    let paths = inputs::files_in(&start, depth)
         .into_iter()
         .map(|path| tidy(&path))
         .filter(|path| glob.is_match(path));

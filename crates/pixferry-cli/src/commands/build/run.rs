@@ -10,9 +10,9 @@ use super::cache::{Cache, Hash, Record, Snapshot};
 use super::config::Config;
 use super::jobs::{self, Job};
 use crate::Outcome;
-use crate::commands::convert::Claims;
 use crate::console::{self, counted};
-use crate::inputs::{self, Originals};
+use crate::destinations::{Claims, Originals, Results};
+use crate::inputs;
 use crate::report::Report;
 
 /// More written files than this are counted, not listed.
@@ -53,8 +53,10 @@ struct Prepared {
 pub fn build(config: &Config, mode: Mode) -> Result<Summary> {
     let mut summary = Summary::default();
     let mut all_jobs = Vec::new();
+    let results: Vec<Results> =
+        config.rules.iter().map(|rule| Results::of(Path::new(&rule.output))).collect();
     for rule in &config.rules {
-        match jobs::of(rule) {
+        match jobs::of(rule, &results) {
             Ok(jobs) => all_jobs.extend(jobs),
             Err(error) => summary.errors.push(error),
         }
@@ -69,7 +71,7 @@ pub fn build(config: &Config, mode: Mode) -> Result<Summary> {
             Err(error) => summary.errors.push(error),
         }
     }
-    check_destinations(&ready)?;
+    check_destinations(&all_jobs, &ready)?;
 
     let (stale, current): (Vec<_>, Vec<_>) =
         ready.into_iter().map(|(_, job)| job).partition(|job| !job.changed.is_empty());
@@ -120,11 +122,11 @@ fn prepare(job: &Job, earlier: &Cache) -> Result<Prepared> {
 }
 
 /// No two jobs may share an output, and none may write over what any of them reads.
-fn check_destinations(ready: &[(&Job, Prepared)]) -> Result<()> {
+fn check_destinations(all_jobs: &[Job], ready: &[(&Job, Prepared)]) -> Result<()> {
     if ready.iter().all(|(_, prepared)| prepared.report.is_none()) {
         return Ok(());
     }
-    let mut claims = Claims::default();
+    let mut claims = Claims::new();
     for (job, prepared) in ready {
         prepared
             .record
@@ -139,7 +141,9 @@ fn check_destinations(ready: &[(&Job, Prepared)]) -> Result<()> {
         .filter(|path| path.exists())
         .collect();
     let read = ready.iter().flat_map(|(_, job)| &job.record.read).map(|file| &file.0);
-    let originals = Originals::new(read.filter(|_| !replaced.is_empty()));
+    let originals = Originals::new(
+        read.chain(all_jobs.iter().flat_map(|job| &job.inputs)).filter(|_| !replaced.is_empty()),
+    );
     match replaced.into_iter().find(|path| originals.contains(path)) {
         Some(path) => anyhow::bail!("{}: this output would replace an input", path.display()),
         None => Ok(()),

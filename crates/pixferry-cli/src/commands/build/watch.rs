@@ -2,11 +2,11 @@
 
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
-use std::sync::mpsc::{self, Receiver};
+use std::sync::mpsc::{self, Receiver, Sender};
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result};
-use notify::{Event, RecursiveMode, Watcher};
+use notify::{Event, RecommendedWatcher, RecursiveMode, Watcher};
 
 use super::config::Config;
 use super::jobs::base_of;
@@ -22,46 +22,20 @@ const GRACE: Duration = Duration::from_millis(750);
 
 pub fn watch(path: &Path) -> Result<Outcome> {
     let (sender, changes) = mpsc::channel();
-    let mut watcher = notify::recommended_watcher(move |event: notify::Result<Event>| {
-        if !event.is_ok_and(|event| event.kind.is_access()) {
-            sender.send(()).unwrap_or_default();
-        }
-    })?;
-    // Folders are watched, not files, since editors often save by replacing the file.
-    let mut watched = BTreeSet::new();
-    let mut add = |folder: &Path, recursive: bool| {
-        let folder = Path::new(".").join(folder);
-        let mode = if recursive { RecursiveMode::Recursive } else { RecursiveMode::NonRecursive };
-        let is_covered = watched.iter().any(|(known, deep): &(PathBuf, bool)| {
-            if *deep { folder.starts_with(known) } else { !recursive && folder == *known }
-        });
-        watched.retain(|(known, _)| known.is_dir());
-        if folder.is_dir() && !is_covered {
-            watcher
-                .watch(&folder, mode)
-                .with_context(|| format!("{}: cannot watch", folder.display()))?;
-            watched.insert((folder, recursive));
-        }
-        anyhow::Ok(())
-    };
-    add(Path::new(""), false)?;
-
     let mut told: Option<Vec<String>> = None;
     loop {
+        // A watch dies with its folder, so every build sets them all anew. They come first, so that no save is missed.
+        let mut folders = Folders::new(sender.clone())?;
         let built = Config::load(path).and_then(|config| {
             config
                 .rules
                 .iter()
                 .flat_map(|rule| &rule.inputs)
-                .try_for_each(|pattern| add(&base_of(pattern), true))?;
+                .try_for_each(|pattern| folders.add(&base_of(pattern), true))?;
             let summary = run::build(&config, Mode::Write)?;
-            summary
-                .read
-                .iter()
-                .filter_map(|file| file.parent())
-                .collect::<BTreeSet<_>>()
-                .into_iter()
-                .try_for_each(|folder| add(folder, false))?;
+            let others: BTreeSet<&Path> =
+                summary.read.iter().filter_map(|file| file.parent()).collect();
+            others.into_iter().try_for_each(|folder| folders.add(folder, false))?;
             Ok(summary)
         });
         let mut summary = built.unwrap_or_else(Summary::failed);
@@ -80,6 +54,44 @@ pub fn watch(path: &Path) -> Result<Outcome> {
             changes.recv()?;
         }
         wait_until_quiet(&changes);
+    }
+}
+
+/// Folders are watched, not files, since editors often save by replacing the file.
+struct Folders {
+    watcher: RecommendedWatcher,
+    /// Each with whether all below it is watched too.
+    watched: Vec<(PathBuf, bool)>,
+}
+
+impl Folders {
+    fn new(changes: Sender<()>) -> Result<Self> {
+        let watcher = notify::recommended_watcher(move |event: notify::Result<Event>| {
+            if !event.is_ok_and(|event| event.kind.is_access()) {
+                changes.send(()).unwrap_or_default();
+            }
+        })?;
+        let mut folders = Self { watcher, watched: Vec::new() };
+        folders.add(Path::new(""), false).map(|()| folders)
+    }
+
+    /// For a folder that is not there yet, watches the nearest above it that is.
+    fn add(&mut self, wanted: &Path, deep: bool) -> Result<()> {
+        let wanted = Path::new(".").join(wanted);
+        let Some(folder) = wanted.ancestors().find(|folder| folder.is_dir()) else { return Ok(()) };
+        let deep = deep && folder == wanted;
+        let covers = |(known, all_below): &(PathBuf, bool)| match folder.strip_prefix(known) {
+            Ok(rest) if *all_below => !rest.starts_with(".."),
+            _ => !deep && folder == known,
+        };
+        if !self.watched.iter().any(covers) {
+            let mode = if deep { RecursiveMode::Recursive } else { RecursiveMode::NonRecursive };
+            self.watcher
+                .watch(folder, mode)
+                .with_context(|| format!("{}: cannot watch", folder.display()))?;
+            self.watched.push((folder.into(), deep));
+        }
+        Ok(())
     }
 }
 

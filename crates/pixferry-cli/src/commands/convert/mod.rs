@@ -9,11 +9,11 @@ use anyhow::{Result, bail};
 use settings::Priority;
 pub use settings::{Produced, Settings};
 use tasks::Task;
-pub use tasks::{Claims, literal};
 
 use crate::Outcome;
 use crate::console::{self, counted};
-use crate::inputs::{self, Originals, is_standard_stream};
+use crate::destinations::Originals;
+use crate::inputs::{self, is_standard_stream};
 use crate::report::{self, Report};
 
 const AFTER_HELP: &str = "\

@@ -1,13 +1,13 @@
 //! Which input goes where, and the checks that must pass before anything is written.
 
-use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail};
 use pixferry::Format;
 
 use super::Settings;
-use crate::inputs::{self, Found, Originals, is_standard_stream};
+use crate::destinations::{Claims, Originals, Results, literal};
+use crate::inputs::{self, is_standard_stream};
 
 #[derive(Debug)]
 pub struct Task {
@@ -20,20 +20,21 @@ pub fn list(paths: &[PathBuf], to: Option<Format>, out_dir: Option<&Path>) -> Re
     match (paths, to, out_dir) {
         (_, None, Some(_)) => bail!("--out-dir needs --to, to say which format to write"),
         (_, Some(format), Some(folder)) => {
-            let mut found = inputs::find(paths)?;
-            drop_earlier_outputs(&mut found, paths, folder);
+            let results =
+                Results::of(&folder.join("{dir}/{name}").with_extension(format.extension()));
+            let found = inputs::find_apart_from(paths, &[results]);
             Ok(found
                 .into_iter()
                 .map(|file| task_in(&folder.join(&file.subfolder), file.path, format))
                 .collect())
         }
-        ([only], Some(format), None) if only.is_file() => {
+        ([only], Some(format), None) if !only.is_dir() && !is_standard_stream(only) => {
             Ok(vec![task_in(only.parent().unwrap_or(only), only.clone(), format)])
         }
         ([sources @ .., output], _, None)
             if !sources.is_empty() && output.to_string_lossy().contains("{name}") =>
         {
-            Ok(inputs::find(sources)?
+            Ok(inputs::find_apart_from(sources, &[Results::of(output)])
                 .into_iter()
                 .map(|file| Task { input: file.path, template: output.clone() })
                 .collect())
@@ -57,27 +58,13 @@ fn task_in(folder: &Path, input: PathBuf, format: Format) -> Task {
     Task { input, template: literal(folder).join(format!("{{name}}.{}", format.extension())) }
 }
 
-/// A path as a template without fields.
-pub fn literal(path: &Path) -> PathBuf {
-    path.to_str().map_or_else(|| path.into(), |text| text.replace('{', "{{").into())
-}
-
-/// An output folder inside an input folder holds the last run's results, which are no inputs.
-fn drop_earlier_outputs(found: &mut Vec<Found>, named: &[PathBuf], out_dir: &Path) {
-    let Ok(out_dir) = out_dir.canonicalize() else { return };
-    let is_inside = |path: &Path| path.canonicalize().is_ok_and(|real| real.starts_with(&out_dir));
-    if !named.iter().any(|path| is_inside(path)) {
-        found.retain(|file| !is_inside(&file.path));
-    }
-}
-
 /// Refuses a batch in which two inputs would get one output, or an output would replace an input.
 /// An input that does not open is left for the conversion to report.
 pub fn check_batch(tasks: &[Task], settings: &Settings, originals: &Originals) -> Result<()> {
     let planned = inputs::each(tasks, |task| {
         settings.output_paths(&task.input, &task.template).unwrap_or_default()
     });
-    let mut claims = Claims::default();
+    let mut claims = Claims::new();
     for (task, outputs) in tasks.iter().zip(planned) {
         for output in outputs {
             originals.protect(&output)?;
@@ -85,28 +72,6 @@ pub fn check_batch(tasks: &[Task], settings: &Settings, originals: &Originals) -
         }
     }
     Ok(())
-}
-
-/// Which input each output belongs to. Letter case does not set two outputs apart, since on many disks it would not.
-#[derive(Debug, Default)]
-pub struct Claims(HashMap<String, PathBuf>);
-
-impl Claims {
-    pub fn claim(&mut self, output: &Path, input: &Path) -> Result<()> {
-        let name = output
-            .components()
-            .filter(|part| *part != std::path::Component::CurDir)
-            .collect::<PathBuf>();
-        match self.0.insert(name.to_string_lossy().to_lowercase(), input.into()) {
-            Some(other) => bail!(
-                "{} and {} would both be written to {}",
-                other.display(),
-                input.display(),
-                output.display()
-            ),
-            None => Ok(()),
-        }
-    }
 }
 
 /// `convert a.px b.px --to gif` more likely means two inputs than a GIF in place of b.px.

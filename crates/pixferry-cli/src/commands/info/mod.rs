@@ -28,7 +28,7 @@ pub struct Args {
 impl Args {
     pub fn run(self) -> Result<Outcome> {
         let mut outcome = Outcome::Done;
-        for (index, file) in inputs::find(&self.files)?.iter().enumerate() {
+        for (index, file) in inputs::find(&self.files).iter().enumerate() {
             if let Err(error) = self.print(&file.path, index > 0) {
                 outcome = console::failure(&error);
             }

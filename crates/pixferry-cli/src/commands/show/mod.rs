@@ -64,6 +64,10 @@ impl Args {
             let size = project.outline().size;
             selection.scale = (COMFORTABLE_SIDE / size.width.max(size.height).max(1)).max(1);
         }
+        if !self.play {
+            selection.frames =
+                Some(selection.frames.map_or(0..=0, |frames| *frames.start()..=*frames.start()));
+        }
         for clip in project.select(&selection)? {
             if self.play {
                 play(&clip, protocol)?;

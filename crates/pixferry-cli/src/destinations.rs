@@ -1,0 +1,150 @@
+//! Keeping outputs apart from the inputs, and from each other.
+
+use std::collections::{HashMap, HashSet};
+use std::path::{Component, Path, PathBuf};
+
+use anyhow::{Result, bail};
+use globset::{GlobBuilder, GlobMatcher};
+use pixferry::Format;
+
+/// The files that a command reads, which it must not write over unasked.
+#[derive(Debug, Default)]
+pub struct Originals(HashSet<PathBuf>);
+
+impl Originals {
+    pub fn new<'a>(paths: impl IntoIterator<Item = &'a PathBuf>) -> Self {
+        Self(paths.into_iter().filter_map(|path| path.canonicalize().ok()).collect())
+    }
+
+    pub fn contains(&self, path: &Path) -> bool {
+        !self.0.is_empty()
+            && path.exists()
+            && path.canonicalize().is_ok_and(|real| self.0.contains(&real))
+    }
+
+    pub fn protect(&self, output: &Path) -> Result<()> {
+        if self.contains(output) {
+            bail!(
+                "{}: this output would replace an input; pass --force to allow that",
+                output.display()
+            );
+        }
+        Ok(())
+    }
+}
+
+/// For outputs that take any name: a slip of the shell's `*` must not turn somebody's art into a PNG.
+pub fn spare_projects(output: &Path) -> Result<()> {
+    match Format::from_path(output).filter(|format| format.is_project() && output.is_file()) {
+        Some(format) => {
+            bail!("{}: this {format} file would be replaced; write elsewhere", output.display())
+        }
+        None => Ok(()),
+    }
+}
+
+/// Which input each output belongs to. Letter case does not set two outputs apart, since on many disks it would not.
+#[derive(Debug)]
+pub struct Claims {
+    owners: HashMap<String, PathBuf>,
+    here: PathBuf,
+}
+
+impl Claims {
+    pub fn new() -> Self {
+        Self { owners: HashMap::new(), here: std::env::current_dir().unwrap_or_default() }
+    }
+
+    pub fn claim(&mut self, output: &Path, input: &Path) -> Result<()> {
+        match self
+            .owners
+            .insert(resolved(&self.here, output).to_string_lossy().to_lowercase(), input.into())
+        {
+            Some(other) => bail!(
+                "{} and {} would both be written to {}",
+                other.display(),
+                input.display(),
+                output.display()
+            ),
+            None => Ok(()),
+        }
+    }
+}
+
+/// Recognises what an earlier run wrote, so that a folder or pattern does not take it for an input.
+#[derive(Debug)]
+pub struct Results {
+    names: Option<GlobMatcher>,
+    extension: String,
+    folder: PathBuf,
+    here: PathBuf,
+}
+
+impl Results {
+    pub fn of(template: &Path) -> Self {
+        let here = std::env::current_dir().unwrap_or_default();
+        let full = resolved(&here, template);
+        let extension = full.extension().unwrap_or_default().to_string_lossy().to_lowercase();
+        let stem = full.with_extension("").to_string_lossy().replace('\\', "/");
+        // Tags, layers, frames and pages may follow the name.
+        let pattern =
+            format!("{}{{,[-_.]*}}.{}", wildcards_for_fields(&stem), globset::escape(&extension));
+        let glob = GlobBuilder::new(&pattern)
+            .literal_separator(true)
+            .empty_alternates(true)
+            .case_insensitive(true)
+            .build();
+        let folder = full
+            .parent()
+            .unwrap_or(&full)
+            .iter()
+            .take_while(|part| !part.to_string_lossy().contains('{'))
+            .collect();
+        Self { names: glob.ok().map(|glob| glob.compile_matcher()), extension, folder, here }
+    }
+
+    /// `searched` is the folder that `file` was found under. A project file may be somebody's art, so it counts
+    /// as a result only in an output folder that lies below that one.
+    pub fn include(&self, file: &Path, searched: &Path) -> bool {
+        file.extension().is_some_and(|extension| extension.eq_ignore_ascii_case(&self.extension))
+            && self.names.as_ref().is_some_and(|names| names.is_match(resolved(&self.here, file)))
+            && !(Format::from_path(file).is_some_and(Format::is_project)
+                && resolved(&self.here, searched).starts_with(&self.folder))
+    }
+}
+
+fn wildcards_for_fields(template: &str) -> String {
+    let (mut pattern, mut rest) = (String::new(), template);
+    while let Some((before, (field, after))) =
+        rest.split_once('{').and_then(|(before, after)| Some((before, after.split_once('}')?)))
+    {
+        pattern += &globset::escape(before);
+        pattern += if field == "dir" {
+            "**"
+        } else if pattern.ends_with('*') {
+            ""
+        } else {
+            "*"
+        };
+        rest = after;
+    }
+    pattern + &globset::escape(rest)
+}
+
+/// A path as a template without fields.
+pub fn literal(path: &Path) -> PathBuf {
+    path.to_str().map_or_else(|| path.into(), |text| text.replace('{', "{{").into())
+}
+
+/// The absolute path without `.` and `..`. It need not exist.
+fn resolved(here: &Path, path: &Path) -> PathBuf {
+    let mut full = PathBuf::new();
+    for part in here.join(path).components() {
+        if part == Component::ParentDir {
+            full.pop();
+        } else {
+            full.push(part);
+        }
+    }
+    full
+}
