@@ -146,7 +146,7 @@ fn init_writes_a_list_that_builds_with_every_example_in_it() {
     std::fs::remove_file(scratch.path("ferry.px")).unwrap();
     scratch.ok("init --force");
     let list = String::from_utf8(scratch.read("pixferry.toml")).unwrap();
-    let is_example = |line: &&str| (line.contains(" = ") || line.ends_with("]]"));
+    let is_example = |line: &&str| line.contains(" = ") || line.ends_with("]]");
     let enabled: Vec<&str> = list
         .lines()
         .map(|line| line.strip_prefix("# ").filter(is_example).unwrap_or(line))

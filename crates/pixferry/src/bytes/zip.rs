@@ -43,7 +43,7 @@ impl Archive {
     }
 
     pub fn contains(&self, name: &str) -> bool {
-        self.directory.index_for_name(name).is_some()
+        self.directory.index_for_name_raw(name.as_bytes()).is_some()
     }
 
     pub fn entry(&self, name: &str) -> Result<Entry> {
@@ -73,7 +73,7 @@ impl Archive {
         // Names in the old code page are found only by their decoded form.
         let decoded =
             || self.directory.file_names().position(|found| found.is_ok_and(|found| found == name));
-        let index = self.directory.index_for_name(name).or_else(decoded);
+        let index = self.directory.index_for_name_raw(name.as_bytes()).or_else(decoded);
         index.ok_or_else(|| {
             Error::malformed("missing from the archive").at(Location::Entry(name.into()))
         })

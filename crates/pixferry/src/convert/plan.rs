@@ -72,12 +72,12 @@ impl Plan {
             plan.jobs.push(Job { path: template.fill(&values), clip: None, frame: None });
             return Ok(plan);
         }
-        let is_rewrite = plan.whole && project.format() == Some(format);
+        let is_rewrite =
+            plan.whole && project.format() == Some(format) && project.is_opened_plainly();
         let cut = match encoder {
             _ if by_frame => Cut::EveryTick,
-            // Merging ticks means drawing them all, which a rewrite has no need of.
-            Encoder::Project { .. } if is_rewrite && project.is_opened_plainly() => Cut::EveryTick,
-            Encoder::Project { .. } => Cut::Project,
+            // A rewrite has no use for all the animations in a row.
+            Encoder::Project { .. } if !is_rewrite => Cut::Project,
             _ => Cut::Merged,
         };
         let clips = project.clips(&selection, cut)?;

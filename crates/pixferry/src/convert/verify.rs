@@ -17,6 +17,7 @@ pub(super) fn frames(
     target: &Target,
 ) -> Result<Vec<Difference>> {
     let copy = read_back(written, target)?;
+    copy.outline().check_frame(0)?;
     let starts: Vec<usize> = match target.format.capabilities().map(|holds| holds.timing) {
         Some(Timing::Ticks { per_second }) => first_ticks(document, per_second),
         _ => (0..=frames.len()).collect(),
@@ -42,7 +43,8 @@ pub(super) fn transcription(
     if source.is_stored_as(&written.bytes) {
         return Ok(Some(Difference::default()));
     }
-    let copy = read_back(written, target)?;
+    let (source, copy) =
+        (&source.without_held_ticks()?, read_back(written, target)?.without_held_ticks()?);
     let shape = |project: &Project| (project.outline().size, project.outline().frame_count());
     if !source.is_opened_plainly() || shape(source) != shape(&copy) {
         return Ok(None);

@@ -115,7 +115,7 @@ pub(crate) enum Timing {
     FramesPerSecond { most: u32 },
     /// One or more ticks, to the nearest nanosecond. Read back, the file has a frame for each tick.
     Ticks { per_second: u32 },
-    /// Any duration above zero.
+    /// Any duration above zero, up to a day.
     Any,
 }
 

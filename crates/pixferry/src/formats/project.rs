@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::format::Format;
-use super::{Dump, Input, Native, Neutral};
+use super::{Cut, Dump, Input, Native, Neutral};
 use crate::document::Document;
 use crate::document::sprite::{Outline, Sprite, Visibility};
 use crate::error::{Error, ErrorKind, Result};
@@ -119,17 +119,21 @@ impl Project {
 
     /// Draws every frame and unpacks everything else, to find any damage.
     pub fn check(&self) -> Result<()> {
-        let outline = self.outline();
-        self.budget
-            .check_footage(outline.frame_count(), outline.size.area())
-            .map_err(|error| self.blame(error))?;
-        parallel::stream(
-            outline.frame_count(),
-            outline.size.area(),
-            |frame| self.draw(frame).map(drop),
-            Ok,
-        )?;
+        let distinct = self.without_held_ticks()?;
+        let (frames, pixels) = (distinct.outline().frame_count(), distinct.outline().size.area());
+        self.budget.check_footage(frames, pixels).map_err(|error| self.blame(error))?;
+        parallel::stream(frames, pixels, |frame| distinct.draw(frame).map(drop), Ok)?;
         self.native.verify().map_err(|error| self.blame(error))
+    }
+
+    /// The same pictures, but a pose that is held for many ticks is one frame.
+    pub(crate) fn without_held_ticks(&self) -> Result<Self> {
+        if self.outline().frame_count() < 2 {
+            return Ok(self.clone());
+        }
+        let merged =
+            self.native.clone().cut(Cut::Merged, None).map_err(|error| self.blame(error))?;
+        Ok(Self { native: merged.unwrap_or_else(|| self.native.clone()), ..self.clone() })
     }
 
     /// The native structure as text with one fact to a line and hashes for pixels. It is for people

@@ -115,7 +115,7 @@ impl Fitter<'_> {
 fn nearest(duration: Duration, timing: Timing) -> Duration {
     match timing {
         Timing::Still => duration,
-        Timing::Any => duration.max(NOTICEABLE),
+        Timing::Any => duration.clamp(NOTICEABLE, Duration::from_hours(24)),
         Timing::Milliseconds { most } => {
             Duration::from_millis(((duration.as_secs_f64() * 1e3).round() as u64).clamp(1, most))
         }

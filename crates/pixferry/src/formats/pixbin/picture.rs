@@ -58,8 +58,7 @@ pub(super) fn shots(
     match budget.check_canvas(size.width, size.height).and(budget.check_frames(count)) {
         Ok(()) => Ok(shots.collect()),
         Err(error) => {
-            warnings
-                .push(Warning::new(block::place(first), format!("cannot be drawn: it {error}")));
+            warnings.push(Warning::no_picture(block::place(first), &error));
             Ok(Vec::new())
         }
     }

@@ -62,7 +62,6 @@ pub struct File {
     outline: Outline,
     /// Found when the first cel is drawn.
     repeats: OnceLock<Repeats>,
-    entry_names: OnceLock<foldhash::HashSet<String>>,
     budget: Budget,
 }
 

@@ -42,7 +42,6 @@ pub(super) fn read(input: &Input) -> Result<File> {
     let (manifest, container) = open(Stream::open(input.bytes()?)?, budget)?;
     let mut file = File {
         repeats: OnceLock::new(),
-        entry_names: OnceLock::new(),
         outline: Outline::new(manifest.size, Vec::new()),
         manifest,
         container,

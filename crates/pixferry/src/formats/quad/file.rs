@@ -142,7 +142,7 @@ impl File {
         self.timeline.get_or_init(|| {
             Timeline::new(&self.content, Cut::EveryTick, None).map_err(|error| {
                 let mut outline = self.content.outline(Size::default(), Vec::new());
-                outline.warnings.push(Warning::undrawn(Place::Sprite, error.to_string()));
+                outline.warnings.push(Warning::no_picture(Place::Sprite, &error));
                 Box::new(outline)
             })
         })

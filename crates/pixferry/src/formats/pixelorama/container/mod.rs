@@ -88,10 +88,9 @@ impl File {
         if let Container::Zip { archive, .. } = &self.container { Some(archive) } else { None }
     }
 
-    /// The archive, if it has this entry. It would itself search its whole directory for a missing one.
+    /// The archive, if it has this entry.
     fn archive_with(&self, name: &str) -> Option<&Archive> {
-        let names = |archive: &Archive| self.entry_names.get_or_init(|| archive.names().collect());
-        self.archive().filter(|archive| names(archive).contains(name))
+        self.archive().filter(|archive| archive.contains(name))
     }
 
     /// Whether the layer's cels have pixels in the file. Those of a 3D layer do only in a stream.
