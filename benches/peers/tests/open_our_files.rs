@@ -19,7 +19,7 @@ fn pixferry(command: &str, file: &Path, options: &[&str]) -> Vec<u8> {
     output.stdout
 }
 
-/// The example, and the small corpus files of these formats that have none of the `unlike` features.
+/// The example, and the small corpus files of these formats whose features and names hold none of `unlike`.
 fn sources(folders: &[&str], unlike: &[&str]) -> Vec<PathBuf> {
     let mut sources = vec![repository().join("examples/art/ferry.px")];
     let Some(corpus) = std::env::var_os("PIXFERRY_CORPUS").map(PathBuf::from) else {
@@ -30,7 +30,7 @@ fn sources(folders: &[&str], unlike: &[&str]) -> Vec<PathBuf> {
             let case: Value = serde_json::from_str(line).unwrap();
             let pixels: Option<u64> =
                 ["width", "height", "frames"].iter().map(|key| case[key].as_u64()).product();
-            let features = case["features"].to_string();
+            let features = format!("{} {}", case["features"], case["file"]);
             if pixels.is_some_and(|pixels| pixels <= 1 << 16)
                 && !unlike.iter().any(|feature| features.contains(feature))
             {
@@ -121,9 +121,13 @@ fn check_each(sources: Vec<PathBuf>, check: fn(&Path)) {
 
 #[test]
 fn asefile_opens_our_aseprite_files() {
-    // asefile draws neither z-indices nor isolated groups, and has the hue and saturation of older editors.
+    // asefile draws no z-indices, isolated groups or flipped tiles, refuses pixels that are not square,
+    // and has the hue and saturation of older editors.
     check_each(
-        sources(&["pixquare", "pixelorama", "kpix"], &["z-index", "group", "hue", "saturation"]),
+        sources(
+            &["pixquare", "pixelorama", "kpix"],
+            &["z-index", "group", "hue", "saturation", "pixel-size", "tilemap.pxo"],
+        ),
         |source| {
             let claim = Claim::new(source, "aseprite");
             let file = asefile::AsepriteFile::read(&claim.bytes[..]).unwrap();
