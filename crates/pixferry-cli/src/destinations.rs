@@ -81,14 +81,26 @@ pub struct Results {
 }
 
 impl Results {
+    /// A conversion may put a tag, layer or frame after the name.
     pub fn of(template: &Path) -> Self {
+        Self::with_suffixes(template, "[-_.]*")
+    }
+
+    /// A sheet may put only a page's number there.
+    pub fn of_sheet(image: &Path) -> Self {
+        Self::with_suffixes(&literal(image), "-[0-9]*")
+    }
+
+    fn with_suffixes(template: &Path, suffixes: &str) -> Self {
         let here = std::env::current_dir().unwrap_or_default();
         let full = resolved(&here, template);
         let extension = full.extension().unwrap_or_default().to_string_lossy().to_lowercase();
         let stem = full.with_extension("").to_string_lossy().replace('\\', "/");
-        // Tags, layers, frames and pages may follow the name.
-        let pattern =
-            format!("{}{{,[-_.]*}}.{}", wildcards_for_fields(&stem), globset::escape(&extension));
+        let pattern = format!(
+            "{}{{,{suffixes}}}.{}",
+            wildcards_for_fields(&stem),
+            globset::escape(&extension)
+        );
         let glob = GlobBuilder::new(&pattern)
             .literal_separator(true)
             .empty_alternates(true)

@@ -228,7 +228,7 @@ impl Args {
 
     /// `None`, with every fault printed, if any input is unreadable: a sheet without it would renumber the rest.
     fn open_all(&self) -> Result<Option<Vec<Project>>> {
-        let found = inputs::find_apart_from(&self.inputs, &[Results::of(&self.output)]);
+        let found = inputs::find_apart_from(&self.inputs, &[Results::of_sheet(&self.output)]);
         let opened = inputs::each(&found, |file| self.settings.open.open_each(&file.path));
         let readable: Vec<_> = opened
             .into_iter()

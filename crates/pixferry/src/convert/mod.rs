@@ -35,7 +35,7 @@ use crate::document::Document;
 use crate::document::loss::{Loss, Losses, Place};
 use crate::document::sprite::Sprite;
 use crate::error::{Error, ErrorKind, Result};
-pub use crate::formats::WriteOptions;
+pub use crate::formats::codec::WriteOptions;
 use crate::formats::format::Format;
 use crate::formats::project::Project;
 use crate::formats::{Encoder, Target, Written};

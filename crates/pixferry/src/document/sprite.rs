@@ -48,7 +48,7 @@ pub struct Outline {
 
 impl Outline {
     /// An outline with frames and nothing else.
-    pub fn new(size: Size, durations: Vec<Duration>) -> Self {
+    pub(crate) fn new(size: Size, durations: Vec<Duration>) -> Self {
         Self {
             version: String::new(),
             size,
@@ -125,7 +125,7 @@ pub struct LayerInfo {
 
 impl LayerInfo {
     /// A visible, opaque layer without children.
-    pub fn new(id: LayerId, name: impl Into<String>, role: LayerRole) -> Self {
+    pub(crate) fn new(id: LayerId, name: impl Into<String>, role: LayerRole) -> Self {
         let (opacity, blend) = (Opacity::FULL, BlendMode::Normal.name());
         Self { id, name: name.into(), role, visible: true, opacity, blend, children: Vec::new() }
     }

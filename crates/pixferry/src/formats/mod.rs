@@ -1,10 +1,11 @@
 //! Each format's native model, for what [`Project`](crate::Project) and
 //! [`Document`](crate::document::Document) do not show.
 //!
-//! Every module here has a `File` that loses nothing, with `read` and `write`.
+//! Each editor's module has a `File` that loses nothing, with `read` and `write`. A `File` is a
+//! [`Sprite`](crate::Sprite), and [`Project::native`](crate::Project::native) finds it in an opened project.
 
 mod capabilities;
-mod codec;
+pub(crate) mod codec;
 mod dump;
 pub(crate) mod format;
 mod input;
@@ -40,7 +41,7 @@ pub mod quad;
 mod tiled;
 
 pub(crate) use capabilities::{Capabilities, Groups, Opacities, Owner, Tags, Tilemaps, Timing};
-pub use codec::WriteOptions;
+pub(crate) use codec::WriteOptions;
 pub(crate) use codec::{Codec, Companion, Cut, Decoder, Encoder, Native, Reel, Target, Written};
 pub(crate) use dump::Dump;
 pub(crate) use input::Input;

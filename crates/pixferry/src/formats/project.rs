@@ -15,6 +15,20 @@ use crate::parallel;
 use crate::pixels::Image;
 
 /// Opens a file of any format with the default options. The format is recognised by content.
+///
+/// ```
+/// use pixferry::{Format, Sprite};
+/// # let folder = tempfile::tempdir()?;
+/// # std::env::set_current_dir(&folder)?;
+/// # let durations = [std::time::Duration::from_millis(100); 3];
+/// # pixferry::document::Document::new(pixferry::Size::new(8, 8), durations).save("hero.px")?;
+///
+/// let project = pixferry::open("hero.px")?;
+/// assert_eq!(project.format(), Some(Format::Pixquare));
+/// assert_eq!(project.outline().frame_count(), 3);
+/// std::fs::write("last.png", project.draw(2)?.to_png()?)?;
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub fn open(path: impl AsRef<Path>) -> Result<Project> {
     Project::open(path, &OpenOptions::default())
 }

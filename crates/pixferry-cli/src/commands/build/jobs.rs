@@ -61,6 +61,13 @@ impl Job<'_> {
     }
 }
 
+pub fn results_of(rule: &Rule) -> Results {
+    match rule.action {
+        Action::Export(_) => Results::of(Path::new(&rule.output)),
+        Action::Sheet(_) => Results::of_sheet(Path::new(&rule.output)),
+    }
+}
+
 /// `results` are those of every rule.
 pub fn of<'a>(rule: &'a Rule, results: &[Results]) -> Result<Vec<Job<'a>>> {
     let files = files_of(rule, results).with_context(|| rule.source.clone())?;

@@ -53,8 +53,7 @@ struct Prepared {
 pub fn build(config: &Config, mode: Mode) -> Result<Summary> {
     let mut summary = Summary::default();
     let mut all_jobs = Vec::new();
-    let results: Vec<Results> =
-        config.rules.iter().map(|rule| Results::of(Path::new(&rule.output))).collect();
+    let results: Vec<Results> = config.rules.iter().map(jobs::results_of).collect();
     for rule in &config.rules {
         match jobs::of(rule, &results) {
             Ok(jobs) => all_jobs.extend(jobs),
