@@ -7,7 +7,7 @@ use anyhow::Result;
 use pixferry::{OpenOptions, Project, Sprite};
 use rayon::prelude::*;
 
-const LEAST_RUNS: usize = 5;
+const LEAST_RUNS: usize = 3;
 const LEAST_TIME: Duration = Duration::from_millis(700);
 
 /// Our times for one piece of work, in seconds.
@@ -38,7 +38,13 @@ pub fn ours<T>(work: impl Fn() -> Result<T> + Sync) -> Result<Ours> {
     let on = |threads| {
         rayon::ThreadPoolBuilder::new().num_threads(threads).build()?.install(|| best(&work))
     };
-    Ok(Ours { one_thread: on(1)?, all_threads: on(rayon::current_num_threads())? })
+    // Taking turns keeps a slow spell of the machine from falling on only one of the two.
+    let mut ours = Ours { one_thread: f64::INFINITY, all_threads: f64::INFINITY };
+    for _ in 0..2 {
+        ours.one_thread = ours.one_thread.min(on(1)?);
+        ours.all_threads = ours.all_threads.min(on(rayon::current_num_threads())?);
+    }
+    Ok(ours)
 }
 
 /// Parses each file from memory and draws all its frames.

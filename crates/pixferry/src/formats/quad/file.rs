@@ -8,7 +8,7 @@ use std::time::Duration;
 use super::evaluate::evaluate;
 use super::graph::{Facts, Graph};
 use super::layers::Layers;
-use super::model::{Library, Scene};
+use super::model::{Bundle, Library, Scene};
 use super::provenance::Provenance;
 use super::read;
 use super::render::{Picture, Style};
@@ -273,6 +273,11 @@ impl Native for File {
         self.timeline()?;
         let content = &self.content;
         content.scene().objects.keys().try_for_each(|&id| content.check(id).map(drop))?;
+        if let Some(Bundle { archive, others, .. }) = &content.library.main().bundle {
+            others
+                .iter()
+                .try_for_each(|name| archive.entry(name)?.unpack(&content.budget).map(drop))?;
+        }
         let mut textures =
             content.library.sources.iter().flat_map(|source| source.textures.values());
         textures.try_for_each(|png| png.texels(&content.budget).map(drop))

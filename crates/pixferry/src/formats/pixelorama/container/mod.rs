@@ -13,7 +13,7 @@ use crate::bytes::Bytes;
 use crate::bytes::zip::Archive;
 use crate::error::{Error, Location, Result};
 use crate::limits::Budget;
-use crate::pixels::{Image, Size};
+use crate::pixels::{Image, Rgba, Size};
 
 /// Each keeps what the [`Manifest`] leaves out: the JSON has the unknown keys, the archive the unknown entries.
 #[derive(Debug)]
@@ -145,6 +145,17 @@ impl File {
             Container::Zip { archive, .. } => {
                 let mut cels = self.stored_cels();
                 cels.try_for_each(|(frame, layer)| self.stored_cel(frame, layer).map(drop))?;
+                for (set, tileset) in self.manifest.tilesets.iter().enumerate() {
+                    (0..tileset.tile_count as usize).try_for_each(|tile| {
+                        image_entry::<Rgba>(
+                            archive,
+                            &entry::tile(set, tile),
+                            tileset.tile_size,
+                            &self.budget,
+                        )
+                        .map(drop)
+                    })?;
+                }
                 let mut others = archive.names().filter(|name| !entry::is_cel(name));
                 others.try_for_each(|name| archive.entry(&name)?.unpack(&self.budget).map(drop))
             }

@@ -133,3 +133,11 @@ fn tiles_that_lie_far_apart_become_pixels() {
     let (_, losses) = bridge(sketch.with_cel(1, 3, "cell_data", cells).open());
     assert!(losses.iter().any(|loss| loss.contains("tiles baked")), "{losses:?}");
 }
+
+#[test]
+fn a_missing_tile_is_found_though_the_picture_does_not_need_it() {
+    let file =
+        rich_sketch().with("tilesets", json!([{"tile_size": "(1, 1)", "tile_amount": 3}])).open();
+    assert!(file.draw(0).is_ok());
+    assert!(file.verify().unwrap_err().to_string().contains("tilesets/0/2"));
+}

@@ -163,3 +163,18 @@ fn entries_that_lead_out_of_a_bundle_are_not_passed_on() {
     let archive = Archive::open(write(&file).unwrap().into()).unwrap();
     assert_eq!(archive.names().collect::<Vec<_>>(), ["a.quad", "notes..txt"]);
 }
+
+#[test]
+fn damage_in_a_bundles_other_entries_is_found() {
+    let mut builder = Builder::new();
+    for (name, text) in
+        [("a.quad", json!({"keyframe": [dot(0)]}).to_string()), ("notes", "sound".into())]
+    {
+        builder.add(NewEntry::stored(name, text.as_bytes()).unwrap()).unwrap();
+    }
+    let mut bytes = builder.finish().unwrap();
+    let at = bytes.windows(5).position(|window| window == b"sound").unwrap();
+    bytes[at] = b'w';
+    let error = Project::from_bytes(bytes, &OpenOptions::default()).unwrap().check().unwrap_err();
+    assert!(error.to_string().contains("checksum"));
+}
