@@ -1,6 +1,18 @@
 //! The `--max-...` flags.
 
+use std::sync::LazyLock;
+
 use pixferry::OpenOptions;
+
+/// A third of the address space that `ulimit -v` allows, since encoders need room beyond the budget
+/// and running out there would abort.
+static AFFORDABLE_MEMORY: LazyLock<u64> = LazyLock::new(|| {
+    let limits = std::fs::read_to_string("/proc/self/limits").unwrap_or_default();
+    let soft_limit = |line: &str| {
+        line.strip_prefix("Max address space")?.split_whitespace().next()?.parse().ok()
+    };
+    limits.lines().find_map(soft_limit).map_or(u64::MAX, |bytes: u64| bytes / 3)
+});
 
 /// Deeper than this, drawing could overflow the stack whatever the user is willing to spend.
 const DEEPEST_NESTING: i64 = 512;
@@ -37,7 +49,7 @@ impl LimitFlags {
     pub fn options(&self) -> OpenOptions {
         let mut options = OpenOptions::default();
         let limits = &mut options.limits;
-        limits.memory = self.max_memory.unwrap_or(limits.memory);
+        limits.memory = self.max_memory.unwrap_or(limits.memory.min(*AFFORDABLE_MEMORY));
         limits.side = self.max_side.unwrap_or(limits.side);
         limits.pixels = self.max_pixels.unwrap_or(limits.pixels);
         limits.frames = self.max_frames.unwrap_or(limits.frames);

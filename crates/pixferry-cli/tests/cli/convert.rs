@@ -179,3 +179,18 @@ fn a_stray_argument_does_not_turn_art_into_a_png() {
     }
     assert_eq!(scratch.read("other.px"), b"art");
 }
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_cap_on_address_space_lowers_the_memory_limit() {
+    let scratch = Scratch::new();
+    let script = r#"ulimit -v 2097152; "$0" convert ferry.px huge.gif --frame 0 --scale 200"#;
+    let mut shell = std::process::Command::new("sh");
+    let output = shell
+        .args(["-c", script, env!("CARGO_BIN_EXE_pixferry")])
+        .current_dir(scratch.path(""))
+        .output()
+        .unwrap();
+    assert_eq!(output.status.code(), Some(2));
+    assert!(String::from_utf8(output.stderr).unwrap().contains("the memory limit is 715827882"));
+}
