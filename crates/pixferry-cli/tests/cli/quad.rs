@@ -100,3 +100,17 @@ fn sheets_and_the_terminal_take_all_objects_too() {
     let shown = folder.ok("show hero.quad --object all");
     assert!(shown.text().contains("animation-0") && shown.text().contains("keyframe-0"));
 }
+
+#[test]
+fn a_project_format_without_time_gets_every_animation_and_lists_the_tags() {
+    let keyframe = |width: u32| json!({"layer": [{"dstquad": [0, 0, width, 0, width, 1, 0, 1]}]});
+    let animation = |name: &str, id: u32| json!({"name": name, "timeline": [{"time": 3, "attach": {"type": "keyframe", "id": id}}]});
+    let two = json!({"keyframe": [keyframe(1), keyframe(2)], "animation": [animation("idle", 0), animation("walk", 1)]});
+    let folder = Scratch::new();
+    folder.write("two.quad", two.to_string());
+    let report = folder.ok("convert two.quad {frame}.ora --json").json();
+    assert_eq!(report["outputs"], json!(["0.ora", "1.ora"]));
+    assert!(report["losses"].to_string().contains("walk"), "{report}");
+    let ticks = folder.ok("convert two.quad {frame}.ora --frames 1-2 --json").json();
+    assert_eq!(ticks["outputs"], json!(["1.ora", "2.ora"]));
+}

@@ -74,10 +74,11 @@ impl Plan {
         }
         let is_rewrite =
             plan.whole && project.format() == Some(format) && project.is_opened_plainly();
+        let names_ticks = by_frame && selection.frames.is_some();
         let cut = match encoder {
-            _ if by_frame => Cut::EveryTick,
             // A rewrite has no use for all the animations in a row.
-            Encoder::Project { .. } if !is_rewrite => Cut::Project,
+            Encoder::Project { .. } if !is_rewrite && !names_ticks => Cut::Project,
+            _ if by_frame => Cut::EveryTick,
             _ => Cut::Merged,
         };
         let clips = project.clips(&selection, cut)?;
