@@ -2,6 +2,8 @@
 //!
 //! `cost` is the rough number of pixels that one item touches.
 
+use std::sync::{Mutex, PoisonError};
+
 use crate::error::Result;
 
 /// Below this much work in all, waking a pool of threads costs more than it saves.
@@ -36,6 +38,19 @@ pub(crate) fn stream<T: Send>(
         items.into_iter().try_for_each(&mut take)?;
     }
     Ok(())
+}
+
+/// Calls `work` once on each thread, with an iterator from which all of them take `items` in turn.
+/// So a thread can keep buffers from one item to the next.
+pub(crate) fn share<T>(
+    items: impl ExactSizeIterator<Item = T> + Send,
+    cost: u64,
+    work: impl Fn(&mut dyn Iterator<Item = T>) -> Result<()> + Sync,
+) -> Result<()> {
+    let threads = threads_for(items.len(), cost).min(items.len());
+    let items = Mutex::new(items);
+    let next = || items.lock().unwrap_or_else(PoisonError::into_inner).next();
+    map_on(threads, threads, |_| work(&mut std::iter::from_fn(next))).map(drop)
 }
 
 fn threads_for(count: usize, cost: u64) -> usize {
@@ -84,6 +99,17 @@ mod tests {
         };
         stream(100, 1 << 18, Ok, take).unwrap();
         assert_eq!(seen, Vec::from_iter(0..100));
+    }
+
+    #[test]
+    fn each_shared_item_is_taken_once() {
+        let mut visits = [0; 100];
+        let visit = |items: &mut dyn Iterator<Item = &mut i32>| {
+            items.for_each(|visits| *visits += 1);
+            Ok(())
+        };
+        share(visits.iter_mut(), 1 << 18, visit).unwrap();
+        assert_eq!(visits, [1; 100]);
     }
 
     #[test]

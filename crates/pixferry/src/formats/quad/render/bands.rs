@@ -9,6 +9,7 @@ use super::lanes::{self, LANES, Pixels, four};
 use super::spans::Painter;
 use crate::error::Result;
 use crate::limits::Budget;
+use crate::parallel;
 use crate::pixels::simd::vectorised;
 use crate::pixels::{Image, Rect, Rgba};
 
@@ -51,6 +52,22 @@ pub(super) fn count(window: Rect) -> u64 {
 impl Picture {
     pub fn draw(&self, budget: &Budget) -> Result<Image> {
         let mut image = Image::blank(self.window.size(), budget)?;
+        let len = self.window.width as usize * rows_per_band(self.window) as usize;
+        let covered: u64 = self.patches.iter().map(|patch| patch.area.size().area()).sum();
+        let cost = covered / count(self.window).max(1);
+        let bands = image.pixels_mut().chunks_mut(len).enumerate();
+        parallel::share(bands, cost, |bands| self.draw_bands(bands, budget))?;
+        Ok(image)
+    }
+
+    /// Each band comes with its number.
+    fn draw_bands(
+        &self,
+        bands: &mut dyn Iterator<Item = (usize, &mut [Rgba])>,
+        budget: &Budget,
+    ) -> Result<()> {
+        // When other threads took them all, no buffers are needed.
+        let Some(first) = bands.next() else { return Ok(()) };
         let (width, rows) = (self.window.width as usize, rows_per_band(self.window));
         let stride = width.div_ceil(LANES);
         let len = stride as u64 * u64::from(rows);
@@ -58,8 +75,8 @@ impl Picture {
         let mut sum: Vec<Block> = budget.vec(if self.style.samples.len() > 1 { len } else { 0 })?;
         let mut painter = Painter::new(self.style.is_raw);
 
-        let tops = (self.window.y..).step_by(rows as usize);
-        for (pixels, y) in image.pixels_mut().chunks_mut(width * rows as usize).zip(tops) {
+        for (number, pixels) in std::iter::once(first).chain(bands) {
+            let y = self.window.y + (number as u32 * rows) as i32;
             band.area = Rect { y, height: (pixels.len() / width) as u32, ..self.window };
             let mut is_touched = false;
             for &sample in self.style.samples {
@@ -75,7 +92,7 @@ impl Picture {
                 vectorised!(simd => self.finish(simd, blocks, pixels));
             }
         }
-        Ok(image)
+        Ok(())
     }
 
     /// Turns the sums of a band's samples into bytes, and leaves the blocks clear for the next.
