@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 use std::sync::Arc;
 
 use super::Selection;
-use super::layers::LayerChoice;
+use super::layers::{BYTES_PER_LAYER, LayerChoice};
 use super::reshape::{self, Reshape};
 use crate::document::loss::{Losses, Place};
 use crate::document::sprite::{LayerId, Outline, Sprite, Visibility};
@@ -90,6 +90,22 @@ impl Clip {
 
     pub(crate) fn project(&self) -> &Project {
         &self.project
+    }
+
+    /// About how much memory it takes. Each clip of a split has an outline of its own.
+    pub(super) fn bytes_held(&self) -> u64 {
+        let Outline { durations, tags, slices, palette, warnings, .. } = &self.outline;
+        let layers = self.outline.all_layers();
+        let lists = size_of_val(&durations[..])
+            + size_of_val(&tags[..])
+            + size_of_val(&slices[..])
+            + size_of_val(&palette[..])
+            + size_of_val(&warnings[..]);
+        let contents = (layers.iter().map(|layer| layer.name.len()))
+            .chain(tags.iter().map(|tag| tag.name.len()))
+            .chain(slices.iter().map(|slice| slice.name.len() + size_of_val(&slice.keys[..])))
+            .chain(warnings.iter().map(|warning| warning.message.len()));
+        (lists + contents.sum::<usize>()) as u64 + layers.len() as u64 * BYTES_PER_LAYER
     }
 
     /// The number that one of the clip's frames has in its project.

@@ -10,7 +10,11 @@ use crate::document::Document;
 use crate::document::loss::Losses;
 use crate::document::sprite::{LayerId, LayerInfo, LayerRole, Outline, Visibility};
 use crate::error::{Error, Result};
+use crate::limits::Budget;
 use crate::text::{name_list, quoted};
+
+/// About what a clip holds for each layer, apart from its name: an entry in the outline, and switches.
+pub(super) const BYTES_PER_LAYER: u64 = size_of::<LayerInfo>() as u64 + 96;
 
 #[derive(Debug, Clone, Default)]
 pub(super) struct LayerChoice {
@@ -32,7 +36,7 @@ struct Node<'a> {
 
 impl LayerChoice {
     /// One choice, or one for each layer that shows if they are to be split.
-    pub fn all(outline: &Outline, selection: &Selection) -> Result<Vec<Self>> {
+    pub fn all(outline: &Outline, selection: &Selection, budget: &Budget) -> Result<Vec<Self>> {
         let mut choice = Self { visibility: selection.visibility.clone(), ..Self::default() };
         let has_patterns = !selection.layers.is_empty() || !selection.exclude_layers.is_empty();
         if !has_patterns && !selection.hidden && !selection.split_layers {
@@ -52,6 +56,12 @@ impl LayerChoice {
                     }
                 }
             }
+            if !chosen.iter().any(|&index| choice.shows(&tree, index)) {
+                let patterns = name_list(selection.layers.iter().map(String::as_str));
+                return Err(Error::request(format!(
+                    "only hidden layers match {patterns}; name one in full, or ask for hidden layers too"
+                )));
+            }
             choice.keep_only(&tree, &chosen);
         }
         for pattern in &selection.exclude_layers {
@@ -63,7 +73,13 @@ impl LayerChoice {
                 .into_iter()
                 .for_each(|index| choice.leave_out(tree.0[index].layer));
         }
-        if selection.split_layers { choice.split(&tree) } else { Ok(vec![choice]) }
+        if selection.split_layers { choice.split(&tree, budget) } else { Ok(vec![choice]) }
+    }
+
+    /// Whether a layer and all that holds it are switched on.
+    fn shows(&self, tree: &Tree, index: usize) -> bool {
+        let mut lineage = tree.lineage(index).map(|index| tree.0[index].layer);
+        lineage.all(|layer| self.visibility.shows(layer.id, layer.visible))
     }
 
     fn show(&mut self, layer: &LayerInfo) {
@@ -90,25 +106,29 @@ impl LayerChoice {
         }
     }
 
-    fn split(self, tree: &Tree) -> Result<Vec<Self>> {
-        let takes_part = |index: usize| {
-            let layer = tree.0[index].layer;
-            layer.role != LayerRole::Mask && self.visibility.shows(layer.id, layer.visible)
+    fn split(self, tree: &Tree, budget: &Budget) -> Result<Vec<Self>> {
+        let role = |index: usize| tree.0[index].layer.role;
+        let takes_part = |&index: &usize| {
+            matches!(role(index), LayerRole::Pixels | LayerRole::Tilemap | LayerRole::Scene)
+                && tree.lineage(index).all(|index| role(index) != LayerRole::Mask)
+                && self.shows(tree, index)
         };
+        let parts: Vec<usize> = (0..tree.0.len()).filter(takes_part).collect();
+        // Each part switches off every other layer.
+        budget
+            .check_memory(
+                (parts.len() as u64 * BYTES_PER_LAYER).saturating_mul(tree.0.len() as u64),
+            )
+            .map_err(|error| error.within(format_args!("splitting {} layers", parts.len())))?;
         let mut choices = Vec::new();
-        for (index, node) in tree.0.iter().enumerate() {
-            let draws = matches!(
-                node.layer.role,
-                LayerRole::Pixels | LayerRole::Tilemap | LayerRole::Scene
-            );
-            if draws && tree.lineage(index).all(takes_part) {
-                let unique =
-                    tree.0.iter().filter(|other| other.layer.name == node.layer.name).count() == 1;
-                let name = if unique { node.layer.name.clone() } else { node.path.clone() };
-                let mut alone = Self { name: Some(name), bridged: Arc::default(), ..self.clone() };
-                alone.keep_only(tree, &[index].into());
-                choices.push(alone);
-            }
+        for index in parts {
+            let node = &tree.0[index];
+            let unique =
+                tree.0.iter().filter(|other| other.layer.name == node.layer.name).count() == 1;
+            let name = if unique { node.layer.name.clone() } else { node.path.clone() };
+            let mut alone = Self { name: Some(name), bridged: Arc::default(), ..self.clone() };
+            alone.keep_only(tree, &[index].into());
+            choices.push(alone);
         }
         match choices.is_empty() {
             true if tree.0.is_empty() => Ok(vec![self]),

@@ -155,8 +155,8 @@ impl Project {
             };
         let outline = native.outline();
         outline.check_frame(0)?;
-        let choices = LayerChoice::all(outline, selection)?;
-        let mut clips = Vec::new();
+        let choices = LayerChoice::all(outline, selection, &self.budget)?;
+        let (mut clips, mut bytes) = (Vec::new(), 0);
         for tag in selection.tags_in(&outline.tags)? {
             let span = match (tag, &frames) {
                 (None, None) => 0..=outline.frame_count() - 1,
@@ -173,7 +173,10 @@ impl Project {
                     first_tick,
                     layers: choice.clone(),
                 };
-                clips.push(Clip::new(self, part, tag, selection)?);
+                let clip = Clip::new(self, part, tag, selection)?;
+                bytes += clip.bytes_held();
+                self.budget.check_memory(bytes).map_err(|error| error.within("splitting"))?;
+                clips.push(clip);
             }
         }
         Ok(clips)

@@ -1,8 +1,8 @@
 //! Each limit trips, in every format that can reach it.
 
 use pixferry::convert::{Options, convert};
-use pixferry::document::{Document, Layer};
-use pixferry::{ErrorKind, Format, Limit, Limits, OpenOptions, Project, Size, Sprite};
+use pixferry::document::{Document, Layer, Tag};
+use pixferry::{ErrorKind, Format, Limit, Limits, OpenOptions, Project, Selection, Size, Sprite};
 
 use crate::support::{RED, document, project, square};
 
@@ -98,4 +98,21 @@ fn the_work_limit_trips() {
 #[test]
 fn the_work_limit_bounds_all_frames_together() {
     trips(Limit::Work, |limits| limits.work = 500_000, &wide(30), &SINGLE_FILES);
+}
+
+#[test]
+fn the_memory_limit_bounds_splitting() {
+    let layers = (0..200).map(|index| square(&index.to_string(), RED, 0, 1)).collect();
+    let mut crowded = document(1, layers);
+    crowded.tags = (0..200).map(|index| Tag::new(index.to_string(), 0..=0)).collect();
+    let saved = convert(&project(&crowded), "crowded.aseprite", &Options::default());
+    let mut options = OpenOptions::default();
+    options.limits.memory = 1 << 20;
+    let project = Project::from_bytes(saved.unwrap().outputs.remove(0).bytes, &options).unwrap();
+    for splits in [(true, false), (false, true)] {
+        let mut selection = Selection::default();
+        project.select(&selection).unwrap();
+        (selection.split_layers, selection.split_tags) = splits;
+        assert_eq!(project.select(&selection).unwrap_err().kind(), ErrorKind::Limit(Limit::Memory));
+    }
 }

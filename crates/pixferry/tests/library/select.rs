@@ -74,5 +74,9 @@ fn what_does_not_exist_is_refused_with_what_does() {
         refusal(|it| it.layers = vec!["Hat".into()]),
         r#"no layer matches "Hat"; its layers: "Floor", "Hero", "Hero/Body", "Hero/Sketch""#
     );
+    assert_eq!(
+        refusal(|it| it.layers = vec!["Sk*".into()]),
+        r#"only hidden layers match "Sk*"; name one in full, or ask for hidden layers too"#
+    );
     assert_eq!(refusal(|it| it.frames = Some(3..=3)), "there is no frame 3: the frames are 0 to 2");
 }
