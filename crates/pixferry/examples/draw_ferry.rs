@@ -128,8 +128,7 @@ fn sea(frame: i32, x: i32, y: i32) -> Option<char> {
     let is_ripple = depth % 3 == 1 && (x + 2 * frame + depth * 7) % 24 < 4;
     match depth {
         ..0 => None,
-        0..5 if in_sunlight => Some('y'),
-        _ if in_sunlight => Some('6'),
+        _ if in_sunlight => Some(if depth < 5 { 'y' } else { '6' }),
         0..4 => Some(if is_ripple { '4' } else { '3' }),
         4..7 => Some(if is_ripple { '3' } else { '2' }),
         _ => Some(if is_ripple { 'b' } else { 'N' }),
