@@ -41,12 +41,16 @@ impl Change {
     /// players disagree on how to blend any others.
     pub fn thinned(&self, before: &Image, budget: &Budget) -> Result<Option<Self>> {
         let mut image = self.image.copied(budget)?;
-        let mut rows = image.overlap(before, Point::ORIGIN.minus(self.at));
-        let opaque = vectorised!(rows.all(
-            #[inline(always)]
-            |(row, old)| clear_unchanged(row, old)
-        ));
-        drop(rows);
+        let rows = image.overlap(before, Point::ORIGIN.minus(self.at));
+        // `Iterator::all` would not be inlined, and so not vectorised.
+        let opaque = vectorised!('rows: {
+            for (row, old) in rows {
+                if !clear_unchanged(row, old) {
+                    break 'rows false;
+                }
+            }
+            true
+        });
         Ok(opaque.then_some(Self { image, blend: Blend::Over, ..*self }))
     }
 
