@@ -16,11 +16,11 @@ pub fn time(samples: &Samples, tables: &mut Tables) -> Result<()> {
             let path = samples.scene(&format!("growth.{extension}"), 96, layers, frames)?;
             anyhow::Ok(parse_and_draw(&read_all(&[path])?)?.one_thread)
         };
-        let small = time(4, 20)?;
-        by_frames.push(format!(".{extension} {:.1}", time(4, 200)? / small));
-        by_layers.push(format!(".{extension} {:.1}", time(40, 20)? / small));
+        let small = time(4, 100)?;
+        by_frames.push(format!(".{extension} {:.1}", time(4, 1000)? / small));
+        by_layers.push(format!(".{extension} {:.1}", time(40, 100)? / small));
     }
-    tables.fact("Time to draw 200 frames ÷ 20", by_frames.join(", "));
+    tables.fact("Time to draw 1,000 frames ÷ 100", by_frames.join(", "));
     tables.fact("Time to draw 40 layers ÷ 4", by_layers.join(", "));
     Ok(())
 }
