@@ -1,7 +1,10 @@
 //! The JSON that Aseprite writes beside a sprite sheet, in its hash or array form.
 
+use std::fmt;
 use std::time::Duration;
 
+use serde::de::{IgnoredAny, MapAccess, Visitor};
+use serde::{Deserialize, Deserializer};
 use serde_json::Value;
 
 use super::sheet::Cell;
@@ -14,8 +17,8 @@ use crate::text::{counted, decode_text, quoted};
 
 pub(super) const TITLE: &str = "sheet data";
 
-/// Parsed JSON takes up to this many times the room of its text.
-const GROWTH: u64 = 48;
+/// JSON that is parsed twice takes up to this many times the room of its text.
+const GROWTH: u64 = 96;
 
 /// Looks for the keys of a frame near the start, in any Unicode encoding.
 pub(super) fn detect(head: &[u8]) -> bool {
@@ -42,8 +45,9 @@ impl SheetData {
     pub fn parse(bytes: &[u8], sheet: Size, budget: &Budget) -> Result<Self> {
         let _room = budget.hold((bytes.len() as u64).saturating_mul(GROWTH))?;
         let text = escape_controls(&decode_text(bytes)?);
-        let value: Value = serde_json::from_str(&text)
+        let mut value: Value = serde_json::from_str(&text)
             .map_err(|fault| Error::malformed(format!("not valid JSON: {fault}")))?;
+        restore_namesakes(&mut value, &text);
         let root = Node { value: &value, path: String::new() };
         let mut data = Self::default();
         for frame in root.get("frames").members()? {
@@ -110,6 +114,41 @@ impl SheetData {
         }
         Ok(())
     }
+}
+
+/// A name template without `{frame}` gives several frames one key, and a parsed object keeps only the last.
+fn restore_namesakes(root: &mut Value, text: &str) {
+    #[derive(Deserialize)]
+    struct Root {
+        #[serde(deserialize_with = "all_values")]
+        frames: Vec<Value>,
+    }
+
+    let Some(distinct) = root["frames"].as_object().map(|frames| frames.len()) else { return };
+    if let Ok(Root { frames }) = serde_json::from_str(text)
+        && frames.len() > distinct
+    {
+        root["frames"] = frames.into();
+    }
+}
+
+fn all_values<'de, D: Deserializer<'de>>(object: D) -> Result<Vec<Value>, D::Error> {
+    struct Values;
+
+    impl<'de> Visitor<'de> for Values {
+        type Value = Vec<Value>;
+
+        fn expecting(&self, f: &mut fmt::Formatter) -> fmt::Result {
+            f.write_str("an object")
+        }
+
+        fn visit_map<A: MapAccess<'de>>(self, mut entries: A) -> Result<Vec<Value>, A::Error> {
+            let next = || entries.next_entry::<IgnoredAny, Value>().transpose();
+            std::iter::from_fn(next).map(|entry| Ok(entry?.1)).collect()
+        }
+    }
+
+    object.deserialize_map(Values)
 }
 
 fn slice(node: &Node) -> Result<Slice> {

@@ -298,6 +298,12 @@ fn sheet_data_gives_trim_padding_rotation_timing_tags_and_slices() {
 }
 
 #[test]
+fn frames_of_sheet_data_may_share_a_name() {
+    let project = open_sheet(SHEET_DATA.replace(r#""a":"#, r#""b":"#).as_bytes()).unwrap();
+    assert_eq!(project.outline().durations, [40, 100].map(Duration::from_millis));
+}
+
+#[test]
 fn faults_in_sheet_data_are_named_by_their_path() {
     let error = open_sheet(SHEET_DATA.replace(r#""x":4"#, r#""x":7"#).as_bytes()).unwrap_err();
     let expected = "rectangle: expected one inside the 8x4 image, found 3x2 at 7,0";
