@@ -9,8 +9,6 @@ mod chains;
 mod huffman;
 mod words;
 
-use std::sync::{Mutex, PoisonError};
-
 use zlib_rs::adler32::{adler32, adler32_combine};
 use zlib_rs::{Deflate, DeflateFlush};
 
@@ -161,13 +159,17 @@ fn inflate_pieces(packed: &[u8], out: &mut [u8]) -> Option<u32> {
         return None;
     }
     let pieces = split(body, out.len().div_ceil(PIECE_LEN))?;
-    let outs: Vec<Mutex<&mut [u8]>> = out.chunks_mut(PIECE_LEN).map(Mutex::new).collect();
-    let sums = parallel::map(pieces.len(), PIECE_LEN as u64, |number| {
-        let mut out = outs[number].lock().unwrap_or_else(PoisonError::into_inner);
-        deflate::inflate_into(&[pieces[number], &FINAL_BLOCK].concat(), &mut out)?;
-        Ok((adler32(1, &out), out.len() as u64))
+    let mut sums = vec![(0, 0); pieces.len()];
+    let jobs = pieces.into_iter().zip(out.chunks_mut(PIECE_LEN)).zip(&mut sums);
+    let inflated = parallel::share(jobs, PIECE_LEN as u64, |jobs| {
+        for ((piece, out), sum) in jobs {
+            deflate::inflate_into(&[piece, &FINAL_BLOCK].concat(), out)?;
+            *sum = (adler32(1, out), out.len() as u64);
+        }
+        Ok(())
     });
-    Some(sums.ok()?.into_iter().fold(1, |sum, (next, len)| adler32_combine(sum, next, len)))
+    inflated.ok()?;
+    Some(sums.into_iter().fold(1, |sum, (next, len)| adler32_combine(sum, next, len)))
 }
 
 /// Cuts after each [`PIECE_END`], if that gives `count` pieces. The same bytes can occur by chance.
