@@ -32,6 +32,7 @@ mod options;
 mod plan;
 mod verify;
 
+use std::borrow::Cow;
 use std::path::{Path, PathBuf};
 
 use foldhash::HashMap;
@@ -47,6 +48,7 @@ use crate::output::Output;
 use crate::pixels::Difference;
 use crate::project::Project;
 use crate::report::Report;
+use crate::select::Clip;
 use crate::text::counted;
 use crate::{naming, parallel};
 
@@ -159,6 +161,16 @@ pub fn output_paths(
     options: &Options,
 ) -> Result<Vec<PathBuf>> {
     Ok(Plan::new(project, path.as_ref(), options)?.jobs.into_iter().map(|job| job.path).collect())
+}
+
+/// For each of the [`output_paths`], the part of the project that it is made of. `None` stands for data without a picture.
+pub fn output_clips(
+    project: &Project,
+    path: impl AsRef<Path>,
+    options: &Options,
+) -> Result<Vec<Option<Clip>>> {
+    let jobs = Plan::new(project, path.as_ref(), options)?.jobs;
+    Ok(jobs.iter().map(|job| job.own_clip().map(Cow::into_owned)).collect())
 }
 
 impl Document {

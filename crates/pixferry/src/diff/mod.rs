@@ -156,6 +156,12 @@ impl Diff {
         self.changes.is_empty() && self.frames.iter().all(|frame| frame.is_none())
     }
 
+    /// The two sprites as they were compared, which [`frames`](Self::frames) counts in: all the animations
+    /// of a QUAD file are in a row. `None` unless both hold a picture.
+    pub fn clips(&self) -> Option<&[Clip; 2]> {
+        self.clips.as_ref()
+    }
+
     /// Before, after and the changes side by side, with a labelled row for each of the first frames that differ.
     /// In the third column green pixels were added, red ones removed and yellow ones changed.
     pub fn to_image(&self) -> Result<Image> {
