@@ -18,8 +18,8 @@ impl Difference {
         self.pixels_changed == 0
     }
 
-    /// Compares two images of one size.
-    pub(crate) fn between(a: &Image, b: &Image) -> Self {
+    /// Compares two images where they overlap, with their top left corners together.
+    pub fn between(a: &Image, b: &Image) -> Self {
         let mut total = Self::default();
         for (a, b) in a.rows().zip(b.rows()).filter(|(a, b)| bytes(a) != bytes(b)) {
             for (&a, &b) in a.iter().zip(b) {
