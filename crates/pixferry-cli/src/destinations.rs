@@ -1,50 +1,15 @@
 //! Keeping outputs apart from the inputs, and from each other.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
 use std::path::{Component, Path, PathBuf};
 
 use anyhow::{Result, bail};
 use globset::{GlobBuilder, GlobMatcher};
 use pixferry::Format;
+pub use pixferry::saving::{Originals, spare_projects};
 use unicode_normalization::UnicodeNormalization;
 
 use crate::console;
-
-/// The files that a command reads, which it must not write over unasked.
-#[derive(Debug, Default)]
-pub struct Originals(HashSet<PathBuf>);
-
-impl Originals {
-    pub fn new<'a>(paths: impl IntoIterator<Item = &'a PathBuf>) -> Self {
-        Self(paths.into_iter().filter_map(|path| path.canonicalize().ok()).collect())
-    }
-
-    pub fn contains(&self, path: &Path) -> bool {
-        !self.0.is_empty()
-            && path.exists()
-            && path.canonicalize().is_ok_and(|real| self.0.contains(&real))
-    }
-
-    pub fn protect(&self, output: &Path) -> Result<()> {
-        if self.contains(output) {
-            bail!(
-                "{}: this output would replace an input; pass --force to allow that",
-                output.display()
-            );
-        }
-        Ok(())
-    }
-}
-
-/// For outputs that take any name: a slip of the shell's `*` must not turn somebody's art into a PNG.
-pub fn spare_projects(output: &Path) -> Result<()> {
-    match Format::from_path(output).filter(|format| format.is_project() && output.is_file()) {
-        Some(format) => {
-            bail!("{}: this {format} file would be replaced; write elsewhere", output.display())
-        }
-        None => Ok(()),
-    }
-}
 
 /// Which input each output belongs to. Letter case does not set two outputs apart, since on many disks it would not.
 #[derive(Debug)]

@@ -68,6 +68,9 @@ mod parallel;
 mod pixels;
 mod project;
 mod report;
+#[cfg(feature = "unstable-saving")]
+#[doc(hidden)]
+pub mod saving;
 mod select;
 #[cfg(feature = "sheet")]
 pub mod sheet;

@@ -13,7 +13,7 @@ const STOREYS: [&[&str]; 12] = [
     &["codec"],
     &["formats"],
     &["project"],
-    &["select"],
+    &["select", "saving"],
     &["naming"],
     &["convert", "sheet", "diff"],
     &["dropin"],

@@ -104,23 +104,5 @@ pub fn check_batch(tasks: &[Task], settings: &Settings, originals: &Originals) -
 
 /// `convert a.px b.px --to gif` more likely means two inputs than a GIF in place of b.px.
 pub fn check_not_a_second_input(task: &Task, to: Option<Format>) -> Result<()> {
-    // Any text may be called .txt or .json.
-    let is_telling =
-        |format: &Format| format.can_read() && !matches!(format, Format::PaintNet | Format::Lospec);
-    let named = Format::from_path(&task.template).filter(is_telling);
-    match (to, named) {
-        (Some(to), Some(named))
-            if task.template.is_file() && !could_bear(to, named.extension()) =>
-        {
-            bail!(
-                "{}: this {named} file would be replaced by {to}; use --out-dir to convert it too, or --force",
-                task.template.display()
-            )
-        }
-        _ => Ok(()),
-    }
-}
-
-fn could_bear(format: Format, extension: &str) -> bool {
-    format.extensions().contains(&extension) || (format, extension) == (Format::Apng, "png")
+    Ok(pixferry::saving::spare_other_formats(&task.template, to)?)
 }
