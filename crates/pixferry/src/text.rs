@@ -77,6 +77,19 @@ pub(crate) fn milliseconds(duration: Duration) -> String {
     format!("{} ms", (duration.as_secs_f64() * 1e6).round() / 1e3)
 }
 
+/// The one of `all` that `text` names, or an error that lists them.
+pub(crate) fn by_name<T: Copy>(
+    what: &str,
+    all: &[T],
+    name: fn(T) -> &'static str,
+    text: &str,
+) -> Result<T> {
+    all.iter().copied().find(|&choice| name(choice).eq_ignore_ascii_case(text)).ok_or_else(|| {
+        let known = all.iter().copied().map(name).collect::<Vec<_>>().join(", ");
+        Error::request(format!("there is no {what} {}: the {what}s are {known}", quoted(text)))
+    })
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

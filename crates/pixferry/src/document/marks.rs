@@ -1,8 +1,11 @@
 //! What artists attach to a sprite besides pixels: tags, slices, guides and notes.
 
 use std::ops::RangeInclusive;
+use std::str::FromStr;
 
+use crate::error::{Error, Result};
 use crate::pixels::{Point, Rect, Rgba, Size};
+use crate::text::by_name;
 
 /// A named range of frames.
 #[derive(Debug, Clone, PartialEq)]
@@ -71,6 +74,8 @@ pub enum Direction {
 }
 
 impl Direction {
+    const ALL: [Self; 4] = [Self::Forward, Self::Reverse, Self::PingPong, Self::PingPongReverse];
+
     /// The name in reports and sheet data: `forward`, `reverse`, `pingpong` or `pingpong_reverse`.
     pub fn name(self) -> &'static str {
         match self {
@@ -82,9 +87,15 @@ impl Direction {
     }
 
     pub(crate) fn from_name(name: &str) -> Option<Self> {
-        [Self::Forward, Self::Reverse, Self::PingPong, Self::PingPongReverse]
-            .into_iter()
-            .find(|way| way.name() == name)
+        Self::ALL.into_iter().find(|way| way.name() == name)
+    }
+}
+
+impl FromStr for Direction {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        by_name("direction", &Self::ALL, Self::name, text)
     }
 }
 

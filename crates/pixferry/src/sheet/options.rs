@@ -9,7 +9,7 @@ use crate::naming::Template;
 use crate::pixels::Size;
 use crate::pixels::packing::Rules;
 use crate::select::Selection;
-use crate::text::quoted;
+use crate::text::by_name;
 
 /// How a sheet is made. The default packs whole frames onto one page and writes no data.
 #[derive(Debug, Clone, PartialEq, Eq, Default)]
@@ -207,11 +207,4 @@ impl FromStr for Preset {
     fn from_str(text: &str) -> Result<Self> {
         by_name("preset", Self::ALL, Self::name, text)
     }
-}
-
-fn by_name<T: Copy>(what: &str, all: &[T], name: fn(T) -> &'static str, text: &str) -> Result<T> {
-    all.iter().copied().find(|&choice| name(choice).eq_ignore_ascii_case(text)).ok_or_else(|| {
-        let known = all.iter().copied().map(name).collect::<Vec<_>>().join(", ");
-        Error::request(format!("there is no {what} {}: the {what}s are {known}", quoted(text)))
-    })
 }

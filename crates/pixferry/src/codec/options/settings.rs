@@ -115,11 +115,28 @@ macro_rules! settings {
 
 pub(crate) use {setting, settings};
 
+/// Options of which one would silently undo the other.
+const RIVALS: [[&str; 2]; 6] = [
+    ["frame", "frames"],
+    ["columns", "rows"],
+    ["merge-duplicates", "keep-duplicates"],
+    ["sequence", "grid"],
+    ["sequence", "sheet-data"],
+    ["grid", "sheet-data"],
+];
+
 pub(crate) fn apply<T>(
     rows: &[Setting<T>],
     options: &mut T,
     values: &Map<String, Value>,
 ) -> Result<()> {
+    let is_set = |name: &&str| {
+        values.get(*name).is_some_and(|value| !matches!(value, Value::Null | Value::Bool(false)))
+            && rows.iter().any(|row| row.name == *name)
+    };
+    if let Some([one, other]) = RIVALS.iter().find(|pair| pair.iter().all(is_set)) {
+        return Err(Error::request(format!("{one} cannot be used with {other}")));
+    }
     rows.iter().try_for_each(|row| match values.get(row.name) {
         None | Some(Value::Null) => Ok(()),
         Some(value) => (row.set)(options, value).map_err(|error| error.within(row.name)),
@@ -159,4 +176,21 @@ pub(crate) fn from_map<T: Settings>(values: &Map<String, Value>) -> Result<T> {
     }
     let mut options = T::default();
     options.apply(values).map(|()| options)
+}
+
+#[cfg(test)]
+mod tests {
+    use serde_json::json;
+
+    use crate::OpenOptions;
+    use crate::convert::Options;
+
+    #[test]
+    fn options_that_contradict_each_other_are_refused() {
+        let error = serde_json::from_value::<Options>(json!({"frame": 0, "frames": "1-2"}));
+        assert_eq!(error.unwrap_err().to_string(), "frame cannot be used with frames");
+        let open = |values| serde_json::from_value::<OpenOptions>(values);
+        assert!(open(json!({"sequence": true, "grid": "8x8"})).is_err());
+        assert!(open(json!({"sequence": false, "grid": "8x8"})).is_ok());
+    }
 }

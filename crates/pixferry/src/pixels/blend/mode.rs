@@ -1,5 +1,10 @@
 //! The blend modes that editors have in common.
 
+use std::str::FromStr;
+
+use crate::error::{Error, Result};
+use crate::text::by_name;
+
 /// How a layer combines with what lies beneath it.
 ///
 /// Editors agree on these names but not on the arithmetic, so a conversion measures its result.
@@ -65,6 +70,14 @@ pub enum BlendMode {
     GrainExtract,
     /// The sum of both colours, less middle grey.
     GrainMerge,
+}
+
+impl FromStr for BlendMode {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        by_name("blend mode", &Self::EVERY, Self::name, text)
+    }
 }
 
 impl BlendMode {
