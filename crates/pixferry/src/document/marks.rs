@@ -28,6 +28,9 @@ pub struct Tag {
 }
 
 impl Tag {
+    /// What Aseprite gives every new tag, so no choice of the artist's.
+    pub(crate) const USUAL_COLOR: Rgba = Rgba::opaque(0, 0, 0);
+
     /// A tag that plays forwards for ever.
     pub fn new(name: impl Into<String>, frames: RangeInclusive<usize>) -> Self {
         let (first, last) = frames.into_inner();
@@ -112,6 +115,9 @@ pub struct Slice {
 }
 
 impl Slice {
+    /// What Aseprite gives every new slice, so no choice of the artist's.
+    pub(crate) const USUAL_COLOR: Rgba = Rgba::opaque(0, 0, 255);
+
     /// A slice from its keys, in order of frame.
     pub fn new(name: impl Into<String>, keys: Vec<SliceKey>) -> Self {
         Self { name: name.into(), keys, user_data: UserData::default() }

@@ -3,7 +3,7 @@
 use super::Fitter;
 use crate::codec::Owner;
 use crate::document::loss::Place;
-use crate::document::{Document, UserData};
+use crate::document::{Document, Slice, Tag, UserData};
 use crate::pixels::{ColorSpace, Size};
 use crate::text::counted;
 
@@ -66,7 +66,12 @@ impl Fitter<'_> {
         if !holds_text && !std::mem::take(&mut data.text).is_empty() {
             self.losses.dropped(place(), format!("{whose}user text dropped"));
         }
-        if !self.holds.label_colors.contains(&owner) && data.color.take().is_some() {
+        let is_chosen = |color| match owner {
+            Owner::Tag => color != Tag::USUAL_COLOR,
+            Owner::Slice => color != Slice::USUAL_COLOR,
+            _ => true,
+        };
+        if !self.holds.label_colors.contains(&owner) && data.color.take().is_some_and(is_chosen) {
             self.losses.dropped(place(), format!("{whose}label colour dropped"));
         }
         if !(holds_text && self.holds.properties) && data.has_properties() {

@@ -20,10 +20,6 @@ pub(super) const BLEND_MODES: &[BlendMode] = BlendMode::COMMON.split_at(19).0;
 pub(super) const DIRECTIONS: &[Direction] =
     &[Direction::Forward, Direction::Reverse, Direction::PingPong, Direction::PingPongReverse];
 
-/// The label colours that the editor gives a new tag and a new slice.
-pub(super) const TAG_COLOR: Rgba = Rgba::opaque(0, 0, 0);
-pub(super) const SLICE_COLOR: Rgba = Rgba::opaque(0, 0, 255);
-
 /// The codes of chunks.
 pub(super) mod code {
     pub const OLD_PALETTE: u16 = 0x0004;

@@ -9,7 +9,7 @@ use foldhash::HashMap;
 
 use self::bitmaps::{backdrop, bitmap, transparent_entry};
 use super::File;
-use super::model::{Depth, SLICE_COLOR, TAG_COLOR};
+use super::model::Depth;
 use super::order::{Gaps, z_index_below_all};
 use super::scene::{self, Scene, Tiling};
 use super::unpack::Cell;
@@ -84,11 +84,9 @@ pub(super) fn document(
         color_profile: scene.color_space.profile.as_deref().map(<[u8]>::to_vec),
         ..Document::from_outline(&file.outline, &scene.budget)
     };
-    // The editor colours every tag and slice. Only another colour is the artist's choice.
-    let tags = document.tags.iter_mut().map(|tag| (&mut tag.user_data, TAG_COLOR));
-    let slices = document.slices.iter_mut().map(|slice| (&mut slice.user_data, SLICE_COLOR));
-    for (data, default) in tags.chain(slices) {
-        data.color.take_if(|color| *color == default || color.a == 0);
+    let tags = document.tags.iter_mut().map(|tag| &mut tag.user_data);
+    for data in tags.chain(document.slices.iter_mut().map(|slice| &mut slice.user_data)) {
+        data.color.take_if(|color| color.a == 0);
     }
     Ok(document)
 }

@@ -7,7 +7,6 @@ use serde_json::Value;
 
 use super::json::{self, Object, object};
 use crate::document::loss::Losses;
-use crate::document::sprite::Sprite;
 use crate::document::{ColorMode, Document, Layer, Slice, SliceKey, Tag, UserData};
 use crate::error::Result;
 use crate::parallel;
@@ -170,12 +169,7 @@ fn slices(input: &[Source], frame_count: usize) -> Vec<Slice> {
             let nth = *namesakes.entry(&slice.name).and_modify(|seen| *seen += 1).or_default();
             let position = *positions.entry((&slice.name, nth)).or_insert(joined.len());
             if position == joined.len() {
-                // The outline has the editor's default colour too, which a document leaves out.
-                let outlined = run.clip.outline().slices.iter();
-                let outlined = outlined.filter(|own| own.name == slice.name).nth(nth);
-                let mut user_data = slice.user_data.clone();
-                user_data.color = user_data.color.or(outlined.and_then(|own| own.user_data.color));
-                joined.push(Slice { keys: Vec::new(), user_data, ..slice.clone() });
+                joined.push(Slice { keys: Vec::new(), ..slice.clone() });
             }
             let keys = &mut joined[position].keys;
             let moved = |key: &SliceKey| SliceKey { frame: run.frames.start + key.frame, ..*key };

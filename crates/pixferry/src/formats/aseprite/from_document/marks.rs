@@ -9,9 +9,7 @@ use crate::document::loss::{Losses, Place};
 use crate::document::{Slice, SliceKey, Tag, UserData};
 use crate::error::Result;
 use crate::formats::aseprite::field::{Reserved, Text};
-use crate::formats::aseprite::model::{
-    self, Body, DIRECTIONS, ExternalFile, SLICE_COLOR, SliceHead, TAG_COLOR,
-};
+use crate::formats::aseprite::model::{self, Body, DIRECTIONS, ExternalFile, SliceHead};
 use crate::formats::aseprite::properties;
 use crate::pixels::Rgba;
 
@@ -82,18 +80,16 @@ impl<'a> Notes<'a> {
         };
         let mut bodies = vec![Body::Tags(Reserved::default(), sorted.iter().map(record).collect())];
         for tag in sorted {
-            bodies.push(
-                self.user_data(&labelled(&tag.user_data, TAG_COLOR), || {
-                    Place::Tag(tag.name.clone())
-                }),
-            );
+            bodies.push(self.user_data(&labelled(&tag.user_data, Tag::USUAL_COLOR), || {
+                Place::Tag(tag.name.clone())
+            }));
         }
         Ok(bodies)
     }
 
     pub fn slice(&mut self, slice: &Slice) -> [Body; 2] {
         let (notes, place) =
-            (labelled(&slice.user_data, SLICE_COLOR), || Place::Slice(slice.name.clone()));
+            (labelled(&slice.user_data, Slice::USUAL_COLOR), || Place::Slice(slice.name.clone()));
         [self.slice_record(slice), self.user_data(&notes, place)]
     }
 

@@ -120,6 +120,17 @@ fn described(mut document: Document) -> String {
     format!("{:#?}", Document { budget: Default::default(), ..document })
 }
 
+/// The editor has no tag or slice without a colour.
+fn with_usual_colors(mut document: Document) -> Document {
+    for tag in &mut document.tags {
+        tag.user_data.color.get_or_insert(Tag::USUAL_COLOR);
+    }
+    for slice in &mut document.slices {
+        slice.user_data.color.get_or_insert(Slice::USUAL_COLOR);
+    }
+    document
+}
+
 #[test]
 fn all_that_both_sides_hold_survives_in_every_colour_mode() {
     for mode in MODES {
@@ -127,7 +138,7 @@ fn all_that_both_sides_hold_survives_in_every_colour_mode() {
         assert_eq!(losses, [""; 0]);
         let figure = &back.layers[1].children[0].cels;
         assert!(figure[&0].is_linked_to(&figure[&1]));
-        assert_eq!(described(back), described(rich(mode)));
+        assert_eq!(described(back), described(with_usual_colors(rich(mode))));
     }
 }
 
@@ -139,7 +150,7 @@ fn a_palette_without_a_transparent_entry_gains_one() {
 }
 
 #[test]
-fn tags_and_slices_get_the_editors_colours_which_are_no_labels() {
+fn tags_and_slices_get_the_editors_colours_and_keep_them() {
     let mut document = blank(Size::new(1, 1), 1);
     document.tags.push(Tag::new("Walk", 0..=0));
     document.slices.push(Slice::new("Box", vec![SliceKey::new(0, document.size.into())]));
@@ -148,8 +159,8 @@ fn tags_and_slices_get_the_editors_colours_which_are_no_labels() {
     let (tags, slices) = (&file.outline().tags, &file.outline().slices);
     assert_eq!(tags[0].user_data.color, Some(Rgba::opaque(0, 0, 0)));
     assert_eq!(slices[0].user_data.color, Some(BLUE));
-    let (back, _) = bridge(file);
-    assert_eq!((back.tags, back.slices), (document.tags, document.slices));
+    let ((back, _), expected) = (bridge(file), with_usual_colors(document));
+    assert_eq!((back.tags, back.slices), (expected.tags, expected.slices));
 }
 
 #[test]
