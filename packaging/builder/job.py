@@ -6,10 +6,8 @@ import shutil
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from . import portable
-from .cargo import cargo, host
+from .command import build_command
 from .platforms import Platform
-from .system import TARGET_DIR, locked
 
 
 @dataclass
@@ -38,18 +36,7 @@ class Job:
     def command(self, platform: Platform) -> Path:
         """The pixferry program for a platform, built once and checked for the libraries that it needs."""
         if platform not in self._commands:
-            with locked(f"command-{platform.name}"):
-                built = self._compile(platform)
-                self._commands[platform] = Path(shutil.copy(built, self.scratch(f"command-{platform.name}")))
-            portable.check(self._commands[platform], platform.target)
+            program = self.scratch(f"command-{platform.name}") / platform.program
+            build_command(platform.target, self.profile, program)
+            self._commands[platform] = program
         return self._commands[platform]
-
-    def _compile(self, platform: Platform) -> Path:
-        args = ["rustc", "--package", "pixferry-cli", "--bin", "pixferry", "--", *portable.link_flags(platform.target)]
-        if platform.target != host():
-            return cargo(platform.target, args, profile=self.profile) / platform.program
-        # Cargo would put it in place of the program that `cargo build` made, which may be in use.
-        program = TARGET_DIR / "packaging" / self.profile / platform.program
-        program.parent.mkdir(parents=True, exist_ok=True)
-        cargo(platform.target, [*args, f"--emit=link={program}"], profile=self.profile)
-        return program
