@@ -14,7 +14,7 @@ export interface Backend {
   addExample(): Promise<Added>;
   /** Forgets all that was added. */
   clear(): Promise<void>;
-  /** Calls back each time that the file, or one that it needs, changes. Returns a function that stops this. */
+  /** Calls back each time that the file, or one that it needs, changes. It does not call at once. Returns a function that stops this. */
   watch(key: string, changed: () => void, failed?: (error: Error) => void): () => void;
 
   /** Unpacks no pixels, and waits behind all other calls, so it may be asked of every file at once. */
@@ -31,8 +31,9 @@ export interface Backend {
   convert(sources: Source[], options: Options, progress?: Progress): Promise<Conversion>;
   /** The presets and layouts that `sheet` takes. */
   sheetChoices(): Promise<{ presets: { name: string; title: string }[]; layouts: string[] }>;
-  /** One sheet of all the files. Those that do not open or hold no picture are listed in `skipped`. */
+  /** One sheet of all the files. Those that do not open or hold no picture are listed in `skipped`. Only a single file may have `show` or `hide`. */
   sheet(sources: Source[], options: Options, signal?: AbortSignal): Promise<Sheet>;
+  /** The files' `show` and `hide` do not count here. */
   compare(before: Source, after: Source, signal?: AbortSignal): Promise<Comparison>;
 }
 
@@ -52,7 +53,7 @@ export interface Source {
 }
 
 export interface FileEntry {
-  /** The path below the root, with `/` between its parts. It is the same after a restart. */
+  /** The path below the root, with `/` between its parts. It is the same after a restart. On the server, an added file's starts with `(dropped)/`. */
   key: string;
   name: string;
   /** Empty at the root. */

@@ -3,7 +3,8 @@
 use std::path::PathBuf;
 
 use anyhow::Result;
-use pixferry::{Image, Output, Rgba, Size, Sprite};
+use pixferry::{Output, Sprite};
+use pixferry_viewer::resized;
 
 use crate::destinations::{Originals, spare_projects};
 use crate::flags::LimitFlags;
@@ -40,14 +41,4 @@ impl Args {
         let png = resized(&image, repeat, self.size)?.to_png()?;
         report::deliver(&[Output::new(&self.output, png)], &self.output).map(|()| Outcome::Done)
     }
-}
-
-/// Repeats each pixel, or skips pixels if the image is longer than `side`. Both are by whole numbers, to stay crisp.
-pub fn resized(image: &Image, repeat: u32, side: u32) -> Result<Image> {
-    let skip = image.width().max(image.height()).div_ceil(side);
-    let size =
-        Size::new(image.width().div_ceil(skip) * repeat, image.height().div_ceil(skip) * repeat);
-    Ok(Image::from_fn(size, |x, y| {
-        image.pixel(x / repeat * skip, y / repeat * skip).unwrap_or(Rgba::CLEAR)
-    })?)
 }

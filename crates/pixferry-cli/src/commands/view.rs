@@ -1,13 +1,12 @@
 //! `pixferry view`
 
-use std::net::{Ipv4Addr, TcpListener};
 use std::path::PathBuf;
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 
+use crate::Outcome;
 use crate::flags::OpenFlags;
 use crate::viewer::{self, Library};
-use crate::{Outcome, console};
 
 #[derive(Debug, clap::Args)]
 pub struct Args {
@@ -29,16 +28,8 @@ pub struct Args {
 
 impl Args {
     pub fn run(self) -> Result<Outcome> {
-        let library = Library::new(self.paths, self.open)?;
-        let port = self.port.unwrap_or(0);
-        let listener = TcpListener::bind((Ipv4Addr::LOCALHOST, port))
-            .with_context(|| format!("cannot listen on port {port}"))?;
-        let address = format!("http://{}/", listener.local_addr()?);
-        console::lines([&address])?;
-        console::note("serving until Ctrl-C");
-        if !self.no_open && open::that_detached(&address).is_err() {
-            console::caution("warning", "no browser could be started; open the address above");
-        }
-        viewer::serve(listener, library).map(|()| Outcome::Done)
+        let library = Library::new(self.paths)?;
+        viewer::serve(library, self.open.options(), self.port, !self.no_open, "")?;
+        Ok(Outcome::Done)
     }
 }

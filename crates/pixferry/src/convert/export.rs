@@ -23,6 +23,13 @@ pub(super) fn animation(clip: &Clip) -> Animation<'_> {
     Animation { sprite: clip, order, plays }
 }
 
+impl Clip {
+    /// The clip's frames in the order that an animation made of it plays them, as its tag says.
+    pub fn play_order(&self) -> Vec<usize> {
+        animation(self).order
+    }
+}
+
 fn playback(tag: &Tag) -> (Vec<usize>, u16) {
     let cycle = tag.cycle();
     if tag.repeat == 0 || !matches!(tag.direction, Direction::PingPong | Direction::PingPongReverse)

@@ -14,6 +14,7 @@ use crate::destinations::{Originals, spare_projects};
 use crate::flags::OpenFlags;
 use crate::inputs::{self, is_standard_stream};
 use crate::saving::{self, Overwrite};
+use crate::viewer::{self, Library};
 use crate::{Outcome, console, report};
 
 /// What git passes for the missing side of a file that was added or deleted.
@@ -37,6 +38,18 @@ pub struct Args {
     #[arg(long)]
     json: bool,
 
+    /// Compare two files in the browser: side by side, by a swipe, and by the pixels that changed
+    #[arg(long, conflicts_with_all = ["image", "json"])]
+    view: bool,
+
+    /// With --view, the port on 127.0.0.1 [default: any free one]
+    #[arg(long, value_name = "N", requires = "view")]
+    port: Option<u16>,
+
+    /// With --view, only print the address; do not open a browser
+    #[arg(long, requires = "view")]
+    no_open: bool,
+
     #[command(flatten)]
     open: OpenFlags,
 }
@@ -47,7 +60,9 @@ impl Args {
             bail!("--image needs a file, since the changes go to standard output");
         }
         match [&self.before, &self.after].map(|path| path.is_dir()) {
+            [true, true] if self.view => bail!("--view compares two files, not two folders"),
             [true, true] => folders::compare(&self),
+            [false, false] if self.view => self.view(),
             [false, false] => self.compare_files(),
             [first_is_folder, _] => {
                 let (a, b) = (self.before.display(), self.after.display());
@@ -55,6 +70,27 @@ impl Args {
                 bail!("{folder} is a folder and {other} is not; name two files or two folders")
             }
         }
+    }
+
+    fn view(&self) -> Result<Outcome> {
+        let (paths, options) = ([&self.before, &self.after], self.open.options());
+        for path in paths {
+            if path == Path::new(NO_FILE) {
+                bail!(
+                    "--view compares two files, and {NO_FILE} is none; `pixferry view` shows one"
+                );
+            }
+            // A file that does not open is better told here than in the browser.
+            inputs::open(path, &options)?;
+        }
+        let library = Library::new(paths.map(PathBuf::clone).into())?;
+        let query = form_urlencoded::Serializer::new(String::new())
+            .extend_pairs(
+                ["before", "after"].into_iter().zip(paths.map(|path| library.keys.of(path))),
+            )
+            .finish();
+        viewer::serve(library, options, self.port, !self.no_open, &format!("#/compare?{query}"))?;
+        Ok(Outcome::Done)
     }
 
     fn compare_files(&self) -> Result<Outcome> {
