@@ -1,6 +1,7 @@
 // The side panels that every format has.
-import { el, iconButton } from "./dom.js";
-import { swatch } from "./stage.js";
+import { el, iconButton } from "../dom.js";
+import { swatch } from "../stage/stage.js";
+import { fileSize } from "../words.js";
 
 /** Past this many colours, swatches would be specks. */
 const MOST_SWATCHES = 1024;
@@ -17,8 +18,24 @@ export function panel(title, rows, count = rows.length) {
   return element;
 }
 
-export function warningsPanel(info) {
-  return panel("Warnings", info.warnings.map((warning) => el("p.warning", {}, warning)));
+export function warningsPanel({ info, options, choose }) {
+  const asSeen = options.get("as-seen")?.length > 0;
+  const offer = asSeen || info.warnings.some((warning) => warning.includes("as-seen"))
+    ? [checkbox("Draw as the editor's window does", asSeen, (on) => choose({ "as-seen": on ? [true] : [] }))] : [];
+  return panel("Warnings", [...info.warnings.map((warning) => el("p.warning", {}, warning)), ...offer], info.warnings.length);
+}
+
+export function filePanel(info, file) {
+  const seconds = info.durations_ms.reduce((sum, ms) => sum + ms, 0) / 1000;
+  const rows = [
+    ["Name", file.name],
+    ["Folder", file.folder],
+    ["Size", fileSize(file.bytes)],
+    ["Colours", info.frames > 0 && info.color_mode.replace(/^rgba?$/, (mode) => mode.toUpperCase())],
+    ["Length", info.frames > 1 && `${Number(seconds.toFixed(2))} s`],
+    ["Pixel aspect", info.pixel_aspect[0] !== info.pixel_aspect[1] && info.pixel_aspect.join(":")],
+  ];
+  return panel("File", [el("dl.pairs", {}, rows.flatMap(([name, value]) => (value ? [el("dt", {}, name), el("dd", {}, value)] : [])))]);
 }
 
 /** `switches` maps a layer's id to the state that the user gave it. */

@@ -1,7 +1,7 @@
 // The panels that only QUAD and PixBin files have.
 //
 // `options` holds the command-line options that the user has set, and `choose` sets some and reopens the file.
-import { counted, el } from "./dom.js";
+import { counted, el } from "../dom.js";
 import { checkbox, panel } from "./panels.js";
 
 const AXES = ["X", "Y", "Z"];
@@ -30,8 +30,10 @@ function quadPanels({ info, options, choose }) {
     const onchange = (event) => choose({ colorize: [...tints.filter((tint) => !isOwn(tint)), `${name}=${event.target.value}`] });
     return el("label.row", {}, el("span.name", {}, name), el("input", { type: "color", value: tints.find(isOwn)?.slice(-7) ?? "#ffffff", onchange }));
   };
-  const hitboxes = checkbox("Show hitboxes", options.get("hitboxes")?.length > 0, (on) => choose({ hitboxes: on ? [""] : [] }));
+  const hitboxes = checkbox("Show hitboxes", options.get("hitboxes")?.length > 0, (on) => choose({ hitboxes: on ? [true] : [] }));
+  const missing = (info.textures ?? []).filter(({ found }) => !found).map(({ file }) => el("p.warning", {}, file));
   return [
+    missing.length > 0 && panel("Missing textures", [...missing, el("p.hint", {}, "Open the textures together with the QUAD file.")], missing.length),
     panel("Objects", [el("div.list", {}, info.objects.map(object)), info.objects.some(({ type }) => type === "hitbox") && hitboxes], info.objects.length),
     panel("Attributes", info.attributes.map(attribute)),
     panel("Colorize", info.colorize.map(picker)),
@@ -51,7 +53,7 @@ function pixBinPanels({ info, options, choose }) {
   return [
     panel("Blocks", [el("div.list", {}, every, info.blocks.map(row))], info.blocks.length),
     block?.picture && block.dimensions.length > 2 && panel("Slice", volumeControls(block.dimensions, options, choose), 0),
-    panel("Metadata", [el("pre", {}, JSON.stringify(metadata, null, 2))]),
+    panel("Metadata", [el("pre", { tabIndex: 0 }, JSON.stringify(metadata, null, 2))]),
   ];
 }
 
@@ -66,6 +68,6 @@ function volumeControls(lengths, options, choose) {
   return [
     el("div.row", {}, el("span.facts", {}, "Across"), AXES.map(across)),
     slider("Index", lengths[axis], index, (value) => ({ slice: [`${axis}:${value}`] })),
-    lengths[3] > 1 && slider("Time", lengths[3], options.get("time")?.[0] ?? 0, (value) => ({ time: [value] })),
+    lengths[3] > 1 && slider("Time", lengths[3], options.get("time")?.[0] ?? 0, (value) => ({ time: [Number(value)] })),
   ];
 }
