@@ -30,10 +30,12 @@ export class CompareScreen {
 
   /** @param {Catalog} catalog @param {Place} place @param {() => void} pickFiles */
   constructor(catalog, place, pickFiles) {
-    [this.#catalog, this.#pickFiles] = [catalog, pickFiles];
+    this.#catalog = catalog;
+    this.#pickFiles = pickFiles;
     this.#view = new PairView(catalog.backend, ["Before", "After"]);
     this.keys = this.#view.keys;
-    [this.#before, this.#after] = [this.#chooser(place.before), this.#chooser(place.after)];
+    this.#before = this.#chooser(place.before);
+    this.#after = this.#chooser(place.after);
     const swap = button("swap", "Swap", () => {
       [this.#before.value, this.#after.value] = [this.#after.value, this.#before.value];
       this.#chosen();

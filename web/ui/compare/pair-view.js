@@ -38,7 +38,8 @@ export class PairView {
 
   /** @param {Backend} backend @param {[string, string]} titles Of the two sides. */
   constructor(backend, titles) {
-    [this.#backend, this.#titles] = [backend, titles];
+    this.#backend = backend;
+    this.#titles = titles;
     this.#panes = titles.map((title) => new Pane(title));
     this.#changes.isTrueColor = false;
     this.stage = new Stage(...this.#panes, this.#changes);

@@ -43,7 +43,9 @@ export class ConvertScreen {
     this.#backend = catalog.backend;
     this.#subject = new Subject(catalog, place, () => this.#load());
     this.#view = new PairView(catalog.backend, ["Source", "Result"]);
-    [this.title, this.facts, this.keys] = [this.#subject.title, this.#subject.facts, this.#view.keys];
+    this.title = this.#subject.title;
+    this.facts = this.#subject.facts;
+    this.keys = this.#view.keys;
     fill(this.#form, field("Format", this.#format), this.#subject.fields, this.#keepField,
       el("p.hint.indented", {}, "For a game engine, ", el("a", { href: address("sheet", place) }, "make a sprite sheet"), "."));
     this.element = el("div.work", {}, this.#view.stage.element, this.#view.timeline.element,

@@ -34,7 +34,8 @@ export class SheetScreen {
   constructor(catalog, place) {
     this.#backend = catalog.backend;
     this.#subject = new Subject(catalog, place, () => this.#load());
-    [this.title, this.facts] = [this.#subject.title, this.#subject.facts];
+    this.title = this.#subject.title;
+    this.facts = this.#subject.facts;
     fill(this.#stage.tools, this.#pages);
     this.#load();
   }

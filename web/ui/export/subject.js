@@ -27,7 +27,8 @@ export class Subject {
 
   /** @param {Catalog} catalog @param {Place} place @param {() => void} changed Called when a lone file is saved again. */
   constructor(catalog, place, changed) {
-    [this.#catalog, this.#place] = [catalog, place];
+    this.#catalog = catalog;
+    this.#place = place;
     this.title = nameOf(place.file ?? place.folder ?? "") || "All files";
     this.#unwatch = place.file ? catalog.backend.watch(place.file, changed) : undefined;
   }

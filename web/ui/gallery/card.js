@@ -20,7 +20,8 @@ export class Card {
 
   /** @param {Catalog} catalog @param {Entry} entry */
   constructor(catalog, entry) {
-    [this.#catalog, this.entry] = [catalog, entry];
+    this.#catalog = catalog;
+    this.entry = entry;
     const { key, name } = entry.file;
     // A long name breaks where its words do.
     const pieces = name.split(/(?<=[_-])|(?=\.[^.]*$)/).flatMap((piece) => [piece, el("wbr")]);

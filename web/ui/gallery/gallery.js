@@ -51,7 +51,8 @@ export class GalleryScreen {
 
   /** @param {Catalog} catalog @param {Place} place */
   constructor(catalog, { folder = "", q = "", sort = "" }) {
-    [this.#catalog, this.#place] = [catalog, { folder, q, sort: SORTS.has(sort) ? sort : "" }];
+    this.#catalog = catalog;
+    this.#place = { folder, q, sort: SORTS.has(sort) ? sort : "" };
     this.title = nameOf(folder) || "All files";
     [this.#search.value, this.#sort.value] = [q, this.#place.sort];
     this.#search.onkeydown = ({ key }) => {

@@ -20,7 +20,8 @@ export class Intake {
 
   /** @param {Backend} backend @param {(keys: string[]) => Promise<void>} changed Told of the files that are new. */
   constructor(backend, changed) {
-    [this.#backend, this.#changed] = [backend, changed];
+    this.#backend = backend;
+    this.#changed = changed;
     addEventListener("dragover", (event) => {
       if (!event.dataTransfer?.types.includes("Files")) return;
       event.preventDefault();

@@ -21,7 +21,8 @@ export class Player {
 
   /** @param {() => Promise<void>} present Resolves once the frame is on screen. @param {() => void} paused */
   constructor(present, paused) {
-    [this.#present, this.#paused] = [present, paused];
+    this.#present = present;
+    this.#paused = paused;
   }
 
   get frame() {
