@@ -1,13 +1,10 @@
-// The viewer and the HTML export, used in a real browser.
+// `pixferry view` in a real browser. ui.test.mjs has the flows that the static page shares.
 import assert from "node:assert/strict";
-import { spawn } from "node:child_process";
-import { once } from "node:events";
 import { copyFileSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { createInterface } from "node:readline";
 import test from "node:test";
-import { pathToFileURL } from "node:url";
-import { binary, browser, pixferry, root, scratch } from "./support.mjs";
+import { browser, pixferry, root, scratch } from "./support.mjs";
+import { serve } from "./ui-support.mjs";
 
 const ferry = join(root, "examples/art/ferry.px");
 const MARKUP = "<img src=x onerror=alert(1)>";
@@ -20,15 +17,13 @@ async function viewer(t) {
   const folder = scratch(t);
   copyFileSync(ferry, join(folder, "ferry.px"));
   writeFileSync(join(folder, "doll.quad"), JSON.stringify(doll));
-  const server = spawn(binary, ["view", folder, "--no-open"], { stdio: ["ignore", "pipe", "ignore"] });
-  t.after(() => server.kill());
-  const [address] = await once(createInterface(server.stdout), "line");
+  const { address, stop } = await serve(t, "view", folder);
   const page = await (await browser(t)).newPage();
   const faults = [];
   page.on("pageerror", (error) => faults.push(error.message));
-  page.on("request", (request) => request.url().startsWith(address) || faults.push(request.url()));
+  page.on("request", (request) => request.url().replace(/^blob:/, "").startsWith(address) || faults.push(request.url()));
   await page.goto(address);
-  return { page, folder, faults };
+  return { page, folder, faults, stop };
 }
 
 /** Waits until the canvas shows just what the command line draws. */
@@ -47,14 +42,14 @@ test("the gallery shows thumbnails and searches", async (t) => {
   const { page, faults } = await viewer(t);
   await page.waitForFunction(() => [...document.querySelectorAll(".card img")].filter((image) => image.naturalWidth).length === 2);
   await page.getByRole("searchbox").fill("fer");
-  assert.deepEqual(await page.locator(".card .name").allTextContents(), ["ferry"]);
+  assert.deepEqual(await page.locator(".card-name").allTextContents(), ["ferry.px"]);
   assert.deepEqual(faults, []);
 });
 
 test("a sprite plays a tag, hides a layer and follows a save", async (t) => {
   const { page, folder, faults } = await viewer(t);
   const file = join(folder, "ferry.px");
-  await page.getByRole("link", { name: "ferry px" }).click();
+  await page.getByRole("link", { name: "ferry.px" }).click();
   await shows(page, ".picture", file, "--frame", 0);
 
   await page.getByRole("button", { name: "horn", exact: true }).click();
@@ -78,7 +73,7 @@ test("a sprite plays a tag, hides a layer and follows a save", async (t) => {
 
 test("the colour under the pointer is the pixel's own", async (t) => {
   const { page } = await viewer(t);
-  await page.getByRole("link", { name: "doll quad" }).click();
+  await page.getByRole("link", { name: "doll.quad" }).click();
   await page.locator(".picture:visible").waitFor();
   await page.locator(".zoom-level", { hasText: /\d{4}%/ }).waitFor();
   const box = await page.locator(".picture").boundingBox();
@@ -89,7 +84,7 @@ test("the colour under the pointer is the pixel's own", async (t) => {
 test("a QUAD attribute switches off, and names stay text", async (t) => {
   const { page, folder, faults } = await viewer(t);
   const file = join(folder, "doll.quad");
-  await page.getByRole("link", { name: "doll quad" }).click();
+  await page.getByRole("link", { name: "doll.quad" }).click();
   await shows(page, ".picture", file);
   await page.getByRole("checkbox", { name: "hat" }).uncheck();
   await shows(page, ".picture", file, "--attribute-off", "hat");
@@ -99,8 +94,8 @@ test("a QUAD attribute switches off, and names stay text", async (t) => {
 
 test("saving shows the losses first, then gives the file", async (t) => {
   const { page, folder } = await viewer(t);
-  await page.getByRole("link", { name: "ferry px" }).click();
-  await page.getByRole("button", { name: "Save as…" }).click();
+  await page.getByRole("link", { name: "ferry.px" }).click();
+  await page.getByRole("link", { name: "Convert" }).click();
   await page.getByLabel("Format").selectOption("kpix");
   await page.getByText("layer names dropped").waitFor();
   const [download] = await Promise.all([page.waitForEvent("download"), page.getByRole("button", { name: "Download" }).click()]);
@@ -109,15 +104,32 @@ test("saving shows the losses first, then gives the file", async (t) => {
   assert.ok(readFileSync(await download.path()).equals(readFileSync(join(folder, "ferry.kpix"))));
 });
 
-test("the HTML export plays by itself", async (t) => {
+test("a bookmark opens the same file after a restart, and an index still opens one", async (t) => {
+  const { page, folder, stop } = await viewer(t);
+  await page.getByRole("link", { name: "ferry.px" }).click();
+  await page.locator(".picture:visible").waitFor();
+  const { hash } = new URL(page.url());
+  stop();
+  await page.getByText("no longer running").waitFor();
+
+  writeFileSync(join(folder, "another.quad"), JSON.stringify(doll));
+  const { address } = await serve(t, "view", folder);
+  await page.goto(address + hash);
+  await shows(page, ".picture", join(folder, "ferry.px"), "--frame", 0);
+  await page.goto(`${address}#1`);
+  await page.getByRole("heading", { name: "doll.quad" }).waitFor();
+});
+
+test("diff --view opens the comparison, and follows a save", async (t) => {
   const folder = scratch(t);
-  const [file, html] = [join(folder, "ferry.px"), join(folder, "ferry.html")];
-  copyFileSync(ferry, file);
-  pixferry("convert", file, html);
+  const [before, after] = [join(folder, "before.px"), join(folder, "after.px")];
+  copyFileSync(ferry, before);
+  copyFileSync(ferry, after);
+  const { address } = await serve(t, "diff", before, after, "--view");
   const page = await (await browser(t)).newPage();
-  await page.goto(pathToFileURL(html).href);
-  await page.getByText(/^([3-9]|1\d) \/ 24$/).waitFor();
-  await page.getByRole("button", { name: "horn" }).click();
-  await page.getByRole("slider").fill("3");
-  await shows(page, "canvas", file, "--frame", 15);
+  await page.goto(address);
+  await page.getByText("The files are the same").waitFor();
+  pixferry("convert", after, after, "--exclude-layer", "Gulls", "--force");
+  await page.locator(".notes li", { hasText: /removed.*Gulls/ }).waitFor();
+  await shows(page, "[aria-label=After]", after, "--frame", 0);
 });

@@ -58,7 +58,8 @@ export class Subject {
     const { tag, frame = 0 } = file ? this.#catalog.choices(file) : {};
     const tags = outline?.tags.filter(({ name }) => name) ?? [];
     /** @type {Map<string, Options>} */
-    const ranges = new Map([["All", {}], ...tags.map(({ name }) => /** @type {const} */ ([`Tag: ${name}`, { tag: name }]))]);
+    const ranges = new Map([["All", {}]]);
+    for (const { name } of tags) ranges.set(`Tag: ${name}`, { tag: name });
     if (!outline || tags.length > 1) ranges.set(apart, { "split-tags": true });
     if (!outline || outline.frames > 1) ranges.set(`Frame ${frame}`, { frame });
     const wanted = this.#frames.value || (tag && `Tag: ${tag}`) || "All";
