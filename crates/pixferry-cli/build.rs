@@ -18,9 +18,6 @@ fn main() -> Result<(), Box<dyn Error>> {
 
     let mut files = vec![("backend/ferry.px".to_owned(), example)];
     collect(&web, "", &mut files)?;
-    if !web.join("index.html").exists() {
-        collect(&package.join("src/viewer/assets"), "", &mut files)?;
-    }
     files.sort();
     let mut table = String::new();
     for (name, path) in files {
