@@ -1,5 +1,5 @@
 // The files that the front end's tests open. All are made here, or from the example.
-import { copyFileSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
+import { copyFileSync, mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { deflateSync } from "node:zlib";
 import { pixferry, root } from "./support.mjs";
@@ -49,7 +49,9 @@ export function makeArt(folder) {
   const shade = { name: "Shade", blend: MULTIPLY, paint: (x) => (x < 8 ? 0xff8080ff : 0) };
   write(`heroes/${LONG_NAME}`, aseprite({ side: 16, frames: 2, layers: [{ name: "Body", paint: slide }, shade] }));
   write("other/torn.px", readFileSync(example).subarray(0, 200));
-  write("other/sea.gpl", "GIMP Palette\n0 32 96 deep\n64 160 192 shallow\n255 255 255 foam\n");
+  write("other/tides.npy", Buffer.concat([Buffer.from("\x93NUMPY\x01\x00", "latin1"), text("{'descr': '|u1', 'fortran_order': False, 'shape': (3,), }\n"), Buffer.of(1, 2, 3)]));
+  pixferry("convert", join(art, "other/tides.npy"), join(art, "other/tides.pixb"));
+  rmSync(join(art, "other/tides.npy"));
   write("other/doll.quad", JSON.stringify({ keyframe: [{ name: MARKUP, layer: [square(0, "#ff0000ff"), square(8, "#0000ffff", "hat")] }] }));
   return art;
 }

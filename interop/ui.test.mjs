@@ -43,12 +43,12 @@ onBackEnds("the gallery", (open) => {
     await card("ferry.px").locator("img").waitFor();
     assert.match(await card("ferry.px").textContent(), /96×64 · 24 frames.*Pixquare · [\d.]+ kB/);
     await card("torn.px").getByText("Damaged").waitFor();
-    await card("sea.gpl").getByText("3 colours").waitFor();
-    assert.doesNotMatch(await card("sea.gpl").textContent(), /Damaged/);
+    await card("tides.pixb").getByText("1 block").waitFor();
+    assert.doesNotMatch(await card("tides.pixb").textContent(), /Damaged/);
     assert.ok(await card(LONG_NAME).locator(".card-name").evaluate((name) => name.scrollWidth <= name.clientWidth && name.scrollHeight <= name.clientHeight + 1));
 
     await page.getByLabel("Sort by").selectOption("Most frames");
-    await reads(names, ["knight.aseprite", "ferry.px", "quiet.aseprite", LONG_NAME, "doll.quad", "sea.gpl", "torn.px"]);
+    await reads(names, ["knight.aseprite", "ferry.px", "quiet.aseprite", LONG_NAME, "doll.quad", "tides.pixb", "torn.px"]);
     await page.getByRole("searchbox").fill("somer");
     await reads(names, ["knight.aseprite"]);
     await page.getByRole("button", { name: "1 damaged" }).click();
@@ -115,8 +115,8 @@ onBackEnds("a sprite", (open) => {
     await page.keyboard.press("o");
     await page.locator(".skin").waitFor();
     // The square is at x = 12 now. It was at 8, and will be at 0.
-    const [earlier, later, neither] = await page.locator(".skin").evaluate((skin) => [8, 0, 4].map((x) => [...skin.getContext("2d").getImageData(x, 7, 1, 1).data]));
-    assert.ok(earlier[3] > 100 && earlier[0] > earlier[2] && later[3] > 100 && later[2] > later[0] && neither[3] === 0);
+    const [earlier, later, backdrop, figure] = await page.locator(".skin").evaluate((skin) => [8, 0, 4, 12].map((x) => [...skin.getContext("2d").getImageData(x, 7, 1, 1).data]));
+    assert.ok(earlier[3] > 100 && earlier[0] > earlier[2] && later[3] > 100 && later[2] > later[0] && backdrop[3] === 0 && figure[3] === 0);
   });
 
   test("that is damaged shows its error and spoils nothing else", async (t) => {

@@ -96,12 +96,14 @@ export class CompareScreen {
   #compare(keys, isNew) {
     this.#view.stage.wait("Comparing…");
     this.#comparing.run(async (signal) => {
-      const comparison = await this.#catalog.backend.compare({ key: keys[0] }, { key: keys[1] }, signal);
+      const { backend } = this.#catalog;
+      const comparison = await backend.compare({ key: keys[0] }, { key: keys[1] }, signal);
       signal.throwIfAborted();
       this.#describe(comparison);
       if (comparison.pairs.length === 0) return this.#view.cover(blank("data", "No pictures to compare", el("p", {}, "One of these files holds data, but no picture.")));
       const names = nameOf(keys[0]) === nameOf(keys[1]) ? keys : keys.map(nameOf);
-      await this.#view.load(comparison, names, signal, isNew ? Math.max(comparison.pairs.findIndex(differs), 0) : undefined);
+      const start = isNew ? Math.max(comparison.pairs.findIndex(differs), 0) : undefined;
+      await this.#view.load(comparison, { names, start, tagged: await backend.outline({ key: keys[0] }, signal) }, signal);
     }, (message) => {
       fill(this.#result);
       this.#view.cover(blank("warning", "These cannot be compared", el("p", { role: "alert" }, message)));
@@ -118,12 +120,14 @@ export class CompareScreen {
       ariaLabel: from === to ? `Go to frame ${from}` : `Go to frames ${from}–${to}`,
       onclick: () => this.#view.timeline.player.seek(from),
     }, from === to ? `${from}` : `${from}–${to}`));
-    const frames = pairs.length === 1 ? "The picture differs" : `${steps.length} of ${pairs.length} frames ${steps.length === 1 ? "differs" : "differ"}`;
+    const isAll = steps.length === pairs.length;
+    const some = `${steps.length} of ${pairs.length} frames ${steps.length === 1 ? "differs" : "differ"}`;
+    const frames = isAll ? (pairs.length === 1 ? "The picture differs" : "Every frame differs") : some;
     fill(this.#status,
       equal && callout("good", "The files are the same"),
       !equal && steps.length === 0 && pairs.length > 0 && callout("good", "Every frame looks the same"),
       steps.length > 0 && callout("caution", frames, pixels > 0 && el("p", {}, `${amount(pixels, "pixel")} changed, by up to ${most} of 255.`),
-        pairs.length > 1 && el("div.chips", {}, jumps, runs.length > MOST_RUNS && `and ${runs.length - MOST_RUNS} more`)));
+        !isAll && el("div.chips", {}, jumps, runs.length > MOST_RUNS && `and ${runs.length - MOST_RUNS} more`)));
     fill(this.#result, this.#status, changes.length > 0 && [el("h2", {}, amount(changes.length, "change")), noteList(changes)], commandBox({ command, caveat: null }));
   }
 }

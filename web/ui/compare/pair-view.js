@@ -10,7 +10,7 @@ import { Timeline } from "../timeline/timeline.js";
 import { amount, dotted } from "../words.js";
 import { swipeHandle } from "./swipe.js";
 
-/** @import { Backend, Pairing } from "../../backend/interface.js" */
+/** @import { Backend, Outline, Pairing } from "../../backend/interface.js" */
 /** @typedef {"side" | "swipe" | "changes"} Mode */
 
 /** @type {[Mode, string][]} */
@@ -42,26 +42,31 @@ export class PairView {
     this.#titles = titles;
     this.#panes = titles.map((title) => new Pane(title));
     this.#changes.isTrueColor = false;
+    this.#changes.element.classList.add("changes");
     this.stage = new Stage(...this.#panes, this.#changes);
     this.#swipe = swipeHandle(this.stage.room);
-    this.stage.room.append(this.#swipe, this.#legend);
+    this.stage.room.append(this.#swipe);
     fill(this.stage.tools, this.#modes.element);
     const nextMode = () => this.#choose(MODES[(MODES.findIndex(([mode]) => mode === this.#mode) + 1) % MODES.length][0]);
     this.keys = { ...this.stage.keys, ...this.timeline.keys, m: nextMode };
     this.#choose(this.#mode);
   }
 
-  /** @param {Pairing} pairing @param {string[]} names Of the two files. @param {AbortSignal} signal @param {number} [start] The step to show. */
-  async load(pairing, names, signal, start) {
+  /**
+   * @param {Pairing} pairing
+   * @param {{names: string[], start?: number, tagged?: Outline | null}} about The files' names, the step to show, and the first file as a whole.
+   * @param {AbortSignal} signal
+   */
+  async load(pairing, { names, start, tagged }, signal) {
     const outlines = await Promise.all(SIDES.map((side) => this.#backend.outline(pairing[side], signal)));
     signal.throwIfAborted();
     const { pairs } = pairing;
     this.#drop();
     this.#shown = { pairs, names, frames: SIDES.map((side, index) => new Frames(this.#backend, pairing[side], outlines[index])) };
-    // A side's tags fit the track only if its frames come in their own order.
-    const inOrder = outlines.findLast(({ tags, frames }, index) =>
-      tags.length > 0 && frames <= pairs.length && pairs.every((pair, step) => pair[SIDES[index]] === (step < frames ? step : null)));
-    const drawn = this.timeline.load({ frames: pairs.length, durations_ms: pairs.map((pair) => pair.duration_ms), tags: inOrder?.tags ?? [], cycles: inOrder?.cycles ?? [] }, start);
+    // Its tags fit the track only if all its frames come, and in their own order.
+    const fits = tagged && tagged.frames <= pairs.length && pairs.every(({ before }, step) => before === (step < tagged.frames ? step : null));
+    const { tags, cycles } = fits ? tagged : { tags: [], cycles: [] };
+    const drawn = this.timeline.load({ frames: pairs.length, durations_ms: pairs.map((pair) => pair.duration_ms), tags, cycles }, start);
     this.timeline.track.mark(pairs.flatMap((pair, step) => (differs(pair) ? [step] : [])));
     await drawn;
   }
@@ -89,7 +94,7 @@ export class PairView {
     this.#mode = mode;
     this.#modes.press(mode);
     for (const pane of this.#panes) pane.element.hidden = mode === "changes";
-    this.#changes.element.hidden = this.#legend.hidden = mode !== "changes";
+    this.#changes.element.hidden = mode !== "changes";
     this.#swipe.hidden = mode !== "swipe";
     this.stage.room.classList.toggle("stacked", mode === "swipe");
     this.timeline.refresh();
@@ -113,7 +118,7 @@ export class PairView {
         if (!changes) pane.show(images[index] ?? "No such frame");
       });
       if (changes) {
-        this.#changes.caption(changes.count === 0 ? "No pixel differs" : `${amount(changes.count, "pixel differs", "pixels differ")}`, shown.pairs.length > 1 ? "in this frame" : "");
+        this.#changes.caption(changes.count === 0 ? "No pixel differs" : amount(changes.count, "pixel differs", "pixels differ"), this.#legend);
         this.#changes.show(changes.image);
       }
       this.stage.update();

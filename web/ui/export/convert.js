@@ -36,7 +36,7 @@ export class ConvertScreen {
   #report = el("div.stack", { role: "status" });
   #command = el("div.stack");
   #result = el("div.section.result", {}, this.#offer, this.#files, this.#report, this.#command);
-  #download = new DownloadBar();
+  #download = new DownloadBar(this.#result);
 
   /** @param {Catalog} catalog @param {Place} place */
   constructor(catalog, place) {
@@ -121,16 +121,16 @@ export class ConvertScreen {
     const { files } = conversion;
     const converted = files.filter(isConverted);
     const helped = converted.filter(({ keepLookHelps }) => keepLookHelps);
-    const keepLook = el("button", { onclick: () => this.#keepLook() }, "Keep the look");
+    const keepLook = el("button.primary", { onclick: () => this.#keepLook() }, "Keep the look");
     this.#result.ariaBusy = null;
     fill(this.#offer, helped.length > 0 && this.#keep.value !== "look" &&
       callout("caution", files.length === 1 ? "The result looks different" : `${amount(helped.length, "result looks", "results look")} different`,
-        el("p", {}, "That editor draws these layers another way. Merging some of them brings the picture closer."), keepLook));
+        el("p", {}, "That editor draws these layers another way. Merging some of them helps."), keepLook));
     const troubled = files.toSorted((a, b) => severity(b) - severity(a));
-    const first = troubled.find(isConverted) ?? files[0];
+    const first = helped[0] ?? troubled.find(isConverted) ?? files[0];
     fill(this.#files, files.length > 1 && this.#list(troubled, first));
     fill(this.#command, converted.length > 0 && commandBox(conversion));
-    this.#download.offer(conversion, converted.flatMap(({ outputs }) => outputs));
+    this.#download.offer(conversion, converted, files.length - converted.length);
     this.#inspect(first, files.length > 1);
   }
 
@@ -180,7 +180,8 @@ export class ConvertScreen {
       if (!pairing?.pairs.length) return this.#view.cover(blank("file", "Ready to download", el("p", {}, "This result is not a picture that can be shown here.")));
       const differing = pairing.pairs.findIndex(differs);
       const names = [nameOf(file.key), outputs.length === 1 ? nameOf(outputs[0].name) : amount(outputs.length, "file")];
-      await this.#view.load(pairing, names, signal, differing < 0 ? undefined : differing);
+      const tagged = "tag" in this.#subject.options ? null : this.#subject.outline;
+      await this.#view.load(pairing, { names, start: differing < 0 ? undefined : differing, tagged }, signal);
     }, (message) => this.#view.cover(blank("warning", "The result cannot be shown", el("p", { role: "alert" }, message))));
   }
 

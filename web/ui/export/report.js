@@ -28,7 +28,7 @@ export function noteList(notes) {
   return longList("notes", notes, ({ kind, where, message }) => {
     const badge = el("span.badge", {}, kind);
     badge.dataset.kind = kind;
-    return el("li", {}, badge, el("span", {}, where && el("b", {}, `${where}: `), message));
+    return el("li", {}, badge, el("span", {}, el("b", {}, where), message !== kind && `${where && ": "}${message}`));
   });
 }
 
@@ -44,8 +44,8 @@ export function findings({ losses, leftOut, warnings }, whole, check) {
 
 /** @param {Pick<Offer, "command" | "caveat">} offer */
 export function commandBox({ command, caveat }) {
-  // Lines break between words, and not after the hyphens of a flag.
-  const code = el("code", {}, command.split(/( )/).map((word) => (word.startsWith("-") ? el("span", {}, word) : word)));
+  // Lines break between words where they can, and not at hyphens.
+  const code = el("code", {}, command.split(/( )/).map((word) => (word === " " ? word : el(word.startsWith("-") ? "span.switch" : "span", {}, word))));
   const said = el("span.facts", { role: "status" });
   const copy = iconButton("copy", "Copy the command", async () => {
     try {
@@ -67,21 +67,32 @@ export class DownloadBar {
   #facts = el("span.facts");
   #fault = el("p.warning", { role: "alert" });
   #button = el("button.primary", { disabled: true }, icon("download"), "Download");
-  element = el("div.download", {}, this.#fault, el("div.download-what", {}, this.#name, this.#facts), this.#button);
+  /** On a small screen the report is out of sight, and nobody should download unaware of it. */
+  #caveat = el("button.caveat", { hidden: true });
+  element = el("div.download", {}, this.#fault, el("div.download-what", {}, this.#name, this.#facts), el("div.download-actions", {}, this.#caveat, this.#button));
+
+  /** @param {HTMLElement} report */
+  constructor(report) {
+    this.#caveat.onclick = () => report.scrollIntoView({ block: "start" });
+  }
 
   /** @param {string} why */
   withhold(why) {
     this.#fetching.cancel();
-    this.#button.disabled = true;
+    this.#button.disabled = this.#caveat.hidden = true;
     this.#label("", why);
   }
 
-  /** @param {Offer} offer @param {Report["outputs"]} outputs */
-  offer(offer, outputs) {
+  /** @param {Offer} offer @param {Report[]} reports @param {number} failed Files that are not in it. */
+  offer(offer, reports, failed) {
+    const outputs = reports.flatMap((report) => report.outputs);
     if (outputs.length === 0) return this.withhold("Nothing to download");
     const name = outputs.length === 1 ? outputs[0].name : `${amount(outputs.length, "file")} in a ZIP`;
     const size = fileSize(outputs.reduce((sum, { bytes }) => sum + bytes, 0));
     this.#label(name, size);
+    const losses = reports.reduce((sum, report) => sum + report.losses.length, 0);
+    const caveat = failed > 0 ? `${failed} left out` : losses > 0 && amount(losses, "loss", "losses");
+    fill(Object.assign(this.#caveat, { hidden: !caveat }), caveat);
     this.#button.disabled = false;
     this.#button.onclick = () => this.#fetching.run(async (signal) => {
       this.#label(name, dotted(size, "packing…"));

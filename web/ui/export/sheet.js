@@ -26,7 +26,7 @@ export class SheetScreen {
   #report = el("div.stack", { role: "status" });
   #details = el("div.stack");
   #result = el("div.section.result", {}, this.#report, this.#details);
-  #download = new DownloadBar();
+  #download = new DownloadBar(this.#result);
   keys = this.#stage.keys;
   element = el("div.work", {}, this.#stage.element, el("aside.side.wide", { ariaLabel: "Sheet options" }, this.#form, this.#result, this.#download.element));
 
@@ -95,7 +95,7 @@ export class SheetScreen {
       findings(sheet, skipped.length > 0 ? "The others are packed" : "Every frame is packed", data.length === 0 ? "Choose an engine to get the tags and timing too." : undefined));
     fill(this.#details, commandBox(sheet),
       data.map(({ name, text }) => el("details.data", { open: unfolded }, el("summary", {}, name), el("pre", { tabIndex: 0 }, text))));
-    this.#download.offer(sheet, sheet.outputs);
+    this.#download.offer(sheet, [sheet], skipped.length);
     this.#draw(sheet);
   }
 

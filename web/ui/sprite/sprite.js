@@ -3,7 +3,7 @@ import { blank } from "../controls.js";
 import { counted, el, fill, icon } from "../dom.js";
 import { Frames } from "../frames.js";
 import { Pane } from "../stage/pane.js";
-import { onionSkin, paletteImage } from "../stage/pixels.js";
+import { onionSkin } from "../stage/pixels.js";
 import { Stage } from "../stage/stage.js";
 import { Timeline } from "../timeline/timeline.js";
 import { filePanel, layersPanel, palettePanel, slicesPanel, warningsPanel } from "./panels.js";
@@ -113,7 +113,7 @@ export class SpriteScreen {
   async #show(frame, upcoming) {
     const frames = this.#frames;
     if (!frames) return;
-    if (this.#info.frames === 0) return this.#showData();
+    if (this.#info.frames === 0) return this.stage.cover(blank("data", "This holds data, but no picture", el("p", {}, "Nothing is wrong with the file.")));
     const drawn = this.#draw(frames, frame).catch((error) => error);
     frames.prefetch(upcoming);
     this.stage.wait();
@@ -134,13 +134,6 @@ export class SpriteScreen {
     const wanted = [frame, ...(this.#onionSkin ? this.timeline.player.neighbours : [])];
     const [image, ...neighbours] = await Promise.all(wanted.map((each) => frames.get(each)));
     return [image, neighbours.length > 0 ? await onionSkin(image, neighbours) : undefined];
-  }
-
-  #showData() {
-    const { palette } = this.#info;
-    if (palette.length === 0) return this.stage.cover(blank("data", "This holds data, but no picture", el("p", {}, "Nothing is wrong with the file.")));
-    this.pane.show(paletteImage(palette));
-    this.stage.update();
   }
 
   #toggleOnionSkin() {

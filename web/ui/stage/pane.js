@@ -41,9 +41,9 @@ export class Pane {
     return this.image !== null && this.#canvas.width * this.#canvas.height < this.image.width * this.image.height;
   }
 
-  /** @param {string} title @param {string} [detail] */
+  /** @param {string} title @param {string | HTMLElement} [detail] */
   caption(title, detail) {
-    fill(this.#caption, title && el("b", {}, title), detail && el("span", {}, detail));
+    fill(this.#caption, el("b", {}, title), typeof detail === "string" ? el("span", {}, detail) : detail);
   }
 
   /** @param {ImageData | string} picture An image, or why there is none. @param {ImageData} [skin] */

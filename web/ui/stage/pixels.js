@@ -53,12 +53,15 @@ async function eachRow({ width, height }, job) {
 export async function onionSkin(frame, [earlier, later]) {
   const skin = new ImageData(frame.width, frame.height);
   const [now, out] = [words(frame), words(skin)];
-  for (const [then, tint] of /** @type {const} */ ([[words(later), LATER], [words(earlier), EARLIER]])) {
+  const [past, future] = [words(earlier), words(later)];
+  for (const [then, tint] of /** @type {const} */ ([[future, LATER], [past, EARLIER]])) {
     await eachRow(frame, (y) => {
       for (let at = y * frame.width, end = at + frame.width; at < end; at++) {
         if (seen(then[at]) === 0 || then[at] === now[at]) continue;
-        const halfway = ((then[at] & 0xfefefe) >> 1) + ((tint & 0xfefefe) >> 1);
-        out[at] = halfway | ((((then[at] >>> 24) * SKIN_ALPHA) >> 8) << 24);
+        // Where both neighbours agree, they show the backdrop that this frame's figure stands before.
+        if (earlier !== later && past[at] === future[at] && seen(now[at]) !== 0) continue;
+        const tinted = ((then[at] & 0xfcfcfc) >> 2) + 3 * ((tint & 0xfcfcfc) >> 2);
+        out[at] = tinted | ((((then[at] >>> 24) * SKIN_ALPHA) >> 8) << 24);
       }
     });
   }
@@ -88,14 +91,6 @@ export async function changedPixels(before, after) {
     }
   });
   return { image, count };
-}
-
-/** A pixel for each colour. @param {string[]} colors As `#rrggbbaa`. */
-export function paletteImage(colors) {
-  const width = Math.min(colors.length, 2 ** Math.ceil(Math.log2(colors.length * 2) / 2));
-  const image = new ImageData(width, Math.ceil(colors.length / width));
-  colors.forEach((color, index) => image.data.set([1, 3, 5, 7].map((at) => parseInt(color.slice(at, at + 2) || "ff", 16)), 4 * index));
-  return image;
 }
 
 /** @param {ImageData | null} image @returns {(x: number, y: number) => number} */
