@@ -86,7 +86,7 @@ onBackEnds("access", (open, kind) => {
     await page.keyboard.press("ArrowLeft");
     await reads(page.locator(".readout"), ["#ff00007, 4"]);
     await page.keyboard.press("s");
-    await tabTo(page, page.locator(".download button:enabled"));
+    await tabTo(page, page.locator(".download .primary:enabled"));
     const [saved] = await Promise.all([page.waitForEvent("download"), page.keyboard.press("Enter")]);
     assert.ok(pixels(await saved.path()).equals(pixels(join(art, "other/doll.quad"))));
   });

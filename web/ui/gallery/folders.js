@@ -21,12 +21,15 @@ export function folderLinks(entries, current, addressOf) {
   /** @param {string} folder @param {number} depth @returns {HTMLElement[]} */
   function links(folder, depth) {
     const isOnWay = folder === "" || `${current}/`.startsWith(`${folder}/`);
+    const isWithin = current === "" || folder.startsWith(`${current}/`);
+    // A dropped folder is the only one at the root, and should not need opening.
+    const isOpen = isOnWay || (isWithin && children.get(parentOf(folder))?.length === 1);
     const link = el("a", { href: addressOf(folder), ariaCurrent: folder === current ? "true" : null },
       icon(folder ? "folder" : "sheet"), el("span.name", { title: folder }, nameOf(folder) || "All files"), el("span.facts", {}, `${counts.get(folder)}`));
     link.style.setProperty("--depth", `${Math.min(Math.max(depth - 1, 0), 6)}`);
     // A narrow screen has room only for the way here and the ways on.
-    link.classList.toggle("aside", !isOnWay && parentOf(folder) !== current);
-    const below = isOnWay ? (children.get(folder) ?? []).sort(byName) : [];
+    link.classList.toggle("aside", !isOnWay && !isWithin);
+    const below = isOpen ? (children.get(folder) ?? []).sort(byName) : [];
     return [link, ...below.flatMap((child) => links(child, depth + 1))];
   }
   return counts.size > 1 ? links("", 0) : [];
