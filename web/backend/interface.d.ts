@@ -85,7 +85,7 @@ export interface Skipped {
 
 export type Summary =
   | { state: "damaged"; error: string }
-  /** `data` is a sound file that holds no picture; `holds` is such as "16 colours" or "3 blocks". */
+  /** `data` is a sound file that holds no picture; `holds` is such as "3 blocks", "8 frames" or, for a palette, "16 colours". */
   | { state: "picture" | "data"; format: string; title: string; width: number; height: number; frames: number; tags: string[]; holds: string };
 
 /** What `pixferry info --json` prints, with `title` and `cycles`. */

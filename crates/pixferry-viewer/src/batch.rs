@@ -28,7 +28,9 @@ impl Viewer {
         let jobs: Vec<Job> = sources.iter().zip(dirs).map(job).collect();
 
         let first = jobs.first().context("no file was chosen")?;
-        let (format, settings) = first.settings()?;
+        let (format, mut settings) = first.settings()?;
+        // The command has no flags for layers' ids.
+        settings.selection.visibility = Default::default();
         let mut command = Command::new("convert", &paths);
         match &paths[..] {
             [only] => command.path(&output_for(only, format)),

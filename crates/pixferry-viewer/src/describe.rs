@@ -7,6 +7,7 @@ use pixferry::{ErrorKind, Format, Image, Project, Rgba, Selection, Size, Sprite}
 use serde_json::{Value, json};
 
 use crate::source::View;
+use crate::targets::is_palette;
 use crate::{Source, Viewer, counted};
 
 const THUMBNAIL_SIDE: u32 = 256;
@@ -55,7 +56,11 @@ impl Viewer {
 fn summarise(project: &Project) -> Result<Value> {
     let outline = project.outline();
     let frames = outline.frame_count();
-    let holds = if frames > 0 { counted(frames, "frame") } else { data_in(project)? };
+    let holds = match frames {
+        0 => data_in(project)?,
+        _ if is_palette(project) => counted(outline.palette.len(), "colour"),
+        _ => counted(frames, "frame"),
+    };
     Ok(json!({
         "state": if frames > 0 { "picture" } else { "data" },
         "format": project.format().map(Format::name),
@@ -77,7 +82,7 @@ fn data_in(project: &Project) -> Result<String> {
     let count = |(key, noun): (&str, &str)| {
         info[key].as_array().filter(|list| !list.is_empty()).map(|list| counted(list.len(), noun))
     };
-    let lists = [("blocks", "block"), ("palette", "colour"), ("objects", "object")];
+    let lists = [("blocks", "block"), ("objects", "object")];
     Ok(lists.into_iter().find_map(count).unwrap_or_else(|| "nothing".into()))
 }
 

@@ -76,7 +76,9 @@ impl Viewer {
                 let size = json!({"width": image.width(), "height": image.height()});
                 return Ok((size, image.as_bytes().to_vec()));
             }
-            Request::Targets { source } => targets::describe(&self.open(&source)?)?,
+            Request::Targets { source } => {
+                targets::describe(&self.open(&source)?, &source.open_options(&self.open_options)?)?
+            }
             Request::Batch { sources, options } => self.batch(sources, &options)?,
             Request::Convert(job) => self.report(&job)?,
             Request::Preview(job) => self.pairing(&job)?,

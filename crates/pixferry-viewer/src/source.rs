@@ -15,8 +15,9 @@ pub type Options = Map<String, Value>;
 /// Of the options for opening, those that neither name a file nor lift a limit.
 const OPEN_KEYS: [&str; 8] =
     ["object", "attribute-off", "colorize", "hitboxes", "block", "slice", "time", "as-seen"];
-/// Of the options for conversions and sheets, those that name a file.
-const FILE_KEYS: [&str; 3] = ["palette", "fit-palette", "data"];
+/// Of the options for conversions and sheets, those that name a file, and those that a source has itself.
+const REFUSED_KEYS: [&str; 5] =
+    ["palette", "fit-palette", "data", "show-layer-id", "hide-layer-id"];
 
 /// Something to draw.
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
@@ -81,7 +82,7 @@ impl Source {
 /// The options of a conversion or a sheet.
 pub(crate) fn settings<T: Settings>(values: &Options) -> Result<T> {
     let (mut options, names) = (T::default(), T::names());
-    apply(&mut options, values, |name| names.contains(&name) && !FILE_KEYS.contains(&name))?;
+    apply(&mut options, values, |name| names.contains(&name) && !REFUSED_KEYS.contains(&name))?;
     Ok(options)
 }
 
