@@ -49,7 +49,10 @@
 //! `tiled`. `sheet` adds sprite sheets, and `threads` uses rayon for large work. All are on by default, and all
 //! are pure Rust. `c-codecs` uses libdeflate and libzstd instead.
 
-#![cfg_attr(not(all(feature = "all-formats", feature = "sheet")), allow(dead_code, unused_imports))]
+#![cfg_attr(
+    not(all(feature = "all-formats", feature = "unstable-dropin")),
+    allow(dead_code, unused_imports)
+)]
 
 mod bytes;
 mod codec;
