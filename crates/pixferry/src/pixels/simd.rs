@@ -1,6 +1,6 @@
 //! Runs pixel loops with the best instructions that the processor has.
 
-use fearless_simd::Level;
+use fearless_simd::{Level, Simd, SimdMask};
 
 /// Compiles an expression once for each SIMD level and runs the best. Whatever it calls must be
 /// `#[inline(always)]` to gain from that. Use it around a whole image, not around each row.
@@ -25,6 +25,16 @@ macro_rules! vectorised {
     };
 }
 pub(crate) use vectorised;
+
+/// Whether every lane is set. For WebAssembly, LLVM 22 crashes on `all_true` of a comparison with zero.
+#[inline(always)]
+pub(crate) fn all<S: Simd, M: SimdMask<S>>(mask: M) -> bool {
+    if cfg!(target_family = "wasm") {
+        mask.to_bitmask() == u64::MAX >> (64 - M::LEN)
+    } else {
+        mask.all_true()
+    }
+}
 
 pub(crate) fn level() -> Level {
     #[cfg(test)]

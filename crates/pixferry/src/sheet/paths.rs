@@ -1,5 +1,6 @@
 //! Where a sheet's files go, and how they refer to each other.
 
+use std::io::ErrorKind;
 use std::path::{Component, Path, PathBuf};
 
 use foldhash::HashSet;
@@ -29,6 +30,11 @@ pub(super) fn link(from: &Path, to: &Path) -> Result<String> {
     };
     let folder = from.parent().unwrap_or(&from);
     let shared = folder.iter().zip(&target).take_while(|(a, b)| a == b).count();
+    if folder.has_root() != target.has_root() || folder.iter().skip(shared).any(|part| part == "..")
+    {
+        let message = "the way to it from the data is not known; make both paths absolute";
+        return Err(Error::request(message).in_file(to));
+    }
     // Paths on two drives have no root in common, and so no way from one to the other.
     let steps_up = if shared == 0 { 0 } else { folder.iter().count() - shared };
     let parts = std::iter::repeat_n(Some(".."), steps_up)
@@ -68,11 +74,14 @@ fn below_here(path: &Path) -> Option<PathBuf> {
 
 /// Absolute and without `..`. Links are not followed, since the files need not exist yet.
 fn resolved(path: &Path) -> Result<PathBuf> {
-    let absolute = std::path::absolute(path)
-        .map_err(|cause| Error::io("find the folder", cause).in_file(path))?;
+    let absolute = match std::path::absolute(path) {
+        // WebAssembly has no current folder. There, a relative path stays so, and keeps any `..` at its start.
+        Err(cause) if cause.kind() == ErrorKind::Unsupported => Path::new(".").join(path),
+        found => found.map_err(|cause| Error::io("find the folder", cause).in_file(path))?,
+    };
     let mut plain = PathBuf::new();
     for part in absolute.components() {
-        if part == Component::ParentDir {
+        if part == Component::ParentDir && (plain.has_root() || plain.file_name().is_some()) {
             plain.pop();
         } else {
             plain.push(part);

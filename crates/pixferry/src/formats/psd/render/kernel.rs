@@ -9,7 +9,7 @@ use super::lanes::{Numbers, PER_LEVEL, bytes, four, from_array, numbers, to_arra
 use super::surface::{ALPHA, Block, LANES, Span, Surface, load};
 use super::text;
 use crate::pixels::blend::w3c::{self, Colors};
-use crate::pixels::simd::vectorised;
+use crate::pixels::simd::{all, vectorised};
 use crate::pixels::{BlendMode, Opacity};
 
 /// How a layer is laid down.
@@ -78,11 +78,11 @@ pub(super) fn lay(
                 if let Some((&values, density)) = mask {
                     let values = u8x32::simd_from(simd, values);
                     let (open, shut) = (values.simd_eq(255), values.simd_eq(0));
-                    if open.all_true() || (density == 1.0 && (open | shut).all_true()) {
+                    if all(open) || (density == 1.0 && all(open | shut)) {
                         (above[ALPHA], mask) = (above[ALPHA] & values, None);
                     }
                 }
-                if above[ALPHA].simd_eq(0).all_true() {
+                if all(above[ALPHA].simd_eq(0)) {
                     continue;
                 }
                 let below = load(simd, &under, at);
@@ -101,10 +101,10 @@ pub(super) fn lay(
 #[inline(always)]
 fn cover<S: Simd>(below: Planes<S>, above: Planes<S>, ink: &Ink) -> Option<Planes<S>> {
     let (alpha, clear) = (above[ALPHA], above[ALPHA].simd_eq(0));
-    if (clear | alpha.simd_eq(255) | below[ALPHA].simd_eq(0)).all_true() {
+    if all(clear | alpha.simd_eq(255) | below[ALPHA].simd_eq(0)) {
         return Some(four!(plane => clear.select(below[plane], above[plane])));
     }
-    if ink.in_gamma || !below[ALPHA].simd_eq(255).all_true() {
+    if ink.in_gamma || !all(below[ALPHA].simd_eq(255)) {
         return None;
     }
     Some(four!(n => if n == ALPHA { below[n] } else { over_opaque(below[n], above[n], alpha) }))

@@ -6,6 +6,7 @@ use fearless_simd::prelude::*;
 use fearless_simd::{f32x8, i32x8};
 
 use super::real;
+use crate::pixels::simd::all;
 use crate::pixels::{BlendMode, Rgba};
 
 const LANES: usize = 8;
@@ -43,10 +44,10 @@ pub(super) fn blend_row<S: Simd>(
         // Testing four blocks at once takes long plain stretches at the speed of memory.
         if let (Ok(below), [a, b, c, d]) = (<&mut [Block; 4]>::try_from(&mut *below), above) {
             let [a, b, c, d] = [load(simd, a), load(simd, b), load(simd, c), load(simd, d)];
-            if alpha_of(a | b | c | d).simd_eq(0).all_true() {
+            if all(alpha_of(a | b | c | d).simd_eq(0)) {
                 continue;
             }
-            if covers && alpha_of(a & b & c & d).simd_eq(255).all_true() {
+            if covers && all(alpha_of(a & b & c & d).simd_eq(255)) {
                 *below = [store(a), store(b), store(c), store(d)];
                 continue;
             }
@@ -76,11 +77,11 @@ pub(super) fn blend_row<S: Simd>(
 fn blend_block<S: Simd>(simd: S, below: &mut Block, top: i32x8<S>, mode: BlendMode, opacity: u8) {
     let alpha = alpha_of(top);
     let clear = alpha.simd_eq(0);
-    if clear.all_true() {
+    if all(clear) {
         return;
     }
     let bottom = load(simd, below);
-    *below = store(if covers(mode, opacity) && (clear | alpha.simd_eq(255)).all_true() {
+    *below = store(if covers(mode, opacity) && all(clear | alpha.simd_eq(255)) {
         clear.select(bottom, top)
     } else {
         blend(simd, bottom, top, mode, opacity)
@@ -143,7 +144,7 @@ fn blend<S: Simd>(
         return pixels_of(over(b, s, alpha, total), total);
     }
     let blended = over(b, combine(simd, b, s, mode), alpha, total);
-    if cover.simd_eq(255).all_true() {
+    if all(cover.simd_eq(255)) {
         return pixels_of(blended, total);
     }
     let normal = over(b, s, alpha, total);
