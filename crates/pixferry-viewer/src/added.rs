@@ -11,12 +11,14 @@ use crate::shelf::{Entry, split};
 use crate::{Viewer, lock};
 
 pub const LARGEST_FILE: u64 = 256 << 20;
-const LARGEST_TOTAL: u64 = 1 << 30;
+const LARGEST_TOTAL: usize = 1 << 30;
 
 pub struct Added {
     /// What a key has before the path.
     prefix: &'static str,
     files: BTreeMap<String, File>,
+    /// Their lengths together.
+    held: usize,
     /// How many files have ever been added.
     serial: u64,
 }
@@ -42,7 +44,7 @@ impl Bundle {
 
 impl Added {
     pub fn under(prefix: &'static str) -> Self {
-        Self { prefix, files: BTreeMap::new(), serial: 0 }
+        Self { prefix, files: BTreeMap::new(), held: 0, serial: 0 }
     }
 
     pub fn list(&self) -> Vec<Entry> {
@@ -107,21 +109,25 @@ impl Added {
             })
     }
 
+    fn clear(&mut self) {
+        (self.files, self.held) = Default::default();
+    }
+
     fn insert(
         &mut self,
         path: String,
         bytes: Arc<Vec<u8>>,
         modified: Option<u64>,
     ) -> Result<String> {
-        let others = self.files.iter().filter(|(other, _)| **other != path);
-        let held: u64 = others.map(|(_, file)| file.bytes.len() as u64).sum();
+        let replaced = self.files.get(&path).map_or(0, |file| file.bytes.len());
+        let held = (self.held - replaced) + bytes.len();
         ensure!(
-            held + bytes.len() as u64 <= LARGEST_TOTAL,
+            held <= LARGEST_TOTAL,
             "the page holds at most {} MiB of files at once",
             LARGEST_TOTAL >> 20
         );
         let key = format!("{}{path}", self.prefix);
-        self.serial += 1;
+        (self.held, self.serial) = (held, self.serial + 1);
         self.files.insert(path, File { bytes, modified, serial: self.serial });
         Ok(key)
     }
@@ -176,7 +182,7 @@ impl Viewer {
     }
 
     pub(crate) fn clear(&self) {
-        lock(&self.added).files.clear();
+        lock(&self.added).clear();
         self.projects.clear();
         self.conversions.clear();
         self.previews.clear();

@@ -50,7 +50,7 @@ fn output_for(input: &str, format: Format) -> String {
     let is_plain = |name: &&str| name.chars().all(|c| c.is_alphanumeric() || " -_".contains(c));
     let name = Some(stem(input)).filter(|&name| name != "-").filter(is_plain).unwrap_or("{name}");
     let output = format!("{name}.{}", format.extension());
-    // It would replace the input, or a QUAD's textures.
+    // It could replace the input.
     let is_alike = input.to_lowercase().ends_with(&format!(".{}", format.extension()));
     if is_alike { format!("{FOLDER}/{output}") } else { output }
 }
