@@ -7,6 +7,7 @@ mod failure;
 mod jobs;
 mod options;
 mod sprites;
+mod viewer;
 
 use wasm_bindgen::prelude::wasm_bindgen;
 
