@@ -67,6 +67,12 @@ onBackEnds("access", (open, kind) => {
     await touch(page, [over(3), over(17)]);
     await shows("Picture", example, "--frame", 17);
 
+    await page.getByRole("link", { name: "Convert" }).tap();
+    await page.getByLabel("Format").selectOption("kpix");
+    await page.getByRole("button", { name: "5 losses" }).tap();
+    const loss = await page.getByText("layer names dropped").boundingBox();
+    assert.ok(loss.y + loss.height < (await page.locator(".download").boundingBox()).y, "the losses are in sight");
+
     await go(SCREENS.at(-1)[0]);
     await page.getByRole("button", { name: "Swipe" }).tap();
     const handle = await page.getByRole("slider", { name: "Divider" }).boundingBox();

@@ -72,6 +72,13 @@ onBackEnds("the gallery", (open) => {
     assert.deepEqual(await card.boundingBox(), place);
     await page.getByRole("searchbox").fill("needle");
     await reads(page.locator(".card-name"), ["sprite 400.aseprite"]);
+
+    // Convert takes what the search found, and waits to be told to start on so many.
+    await page.getByRole("searchbox").fill("2 3");
+    const found = await page.locator(".card").count();
+    await tab(page, "Convert");
+    await page.getByRole("button", { name: `Convert ${found} files` }).click();
+    await page.getByText(`${found} files in a ZIP`).waitFor();
   });
 
   test("takes a drop, and a QUAD finds the textures in it", async (t) => {

@@ -118,11 +118,13 @@ class App {
   /** @param {string[]} keys */
   async #added(keys) {
     await this.#catalog.refresh(true);
-    const { file } = currentAddress().place;
-    let next = this.#screen?.addressWith?.(keys) ?? (keys.length === 1 ? address("view", { file: keys[0] }) : address(""));
-    // A texture, or a newer copy of the file in hand, leads nowhere new.
-    const isSame = file && this.#catalog.get(file) && (keys.length === 0 || keys.includes(file));
-    if (isSame) next = location.hash;
+    const { place } = currentAddress();
+    const named = [place.file, place.before, place.after].flatMap((key) => key || []);
+    const stillHolds = named.every((key) => this.#catalog.get(key)) && this.#catalog.find({ folder: place.folder }).length > 0;
+    // A texture, a newer copy of the file in hand, or what a bookmark was waiting for, leads nowhere new.
+    const stays = stillHolds && (keys.length === 0 || (named.length > 0 && named.every((key) => keys.includes(key))));
+    const onward = this.#screen?.addressWith?.(keys) ?? (keys.length === 1 ? address("view", { file: keys[0] }) : address(""));
+    const next = stays ? location.hash : onward;
     if (next !== location.hash) history.pushState(null, "", next);
     await this.#route();
   }

@@ -76,6 +76,7 @@ export class Catalog {
     const words = wordsOf(q);
     return this.entries.filter(({ file, summary }) => {
       if (folder && !`${file.folder}/`.startsWith(`${folder}/`)) return false;
+      if (words.length === 0) return true;
       const about = summary?.state === "damaged" ? ["damaged"] : [summary?.title, ...(summary?.tags ?? [])];
       const text = [file.key, ...about].join("\n").toLowerCase();
       return words.every((word) => text.includes(word));

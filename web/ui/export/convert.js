@@ -30,6 +30,7 @@ export class ConvertScreen {
   #format = el("select");
   #keep = el("select", {}, option("layers", "Layers: stay editable"), option("look", "Look: merge layers if need be"));
   #keepField = field("Keep", this.#keep);
+  #sheetHint = el("p.hint.indented");
   #form = el("div.section", { hidden: true, onchange: () => this.#changed() });
   #offer = el("div.stack");
   #files = el("div.stack");
@@ -46,8 +47,8 @@ export class ConvertScreen {
     this.title = this.#subject.title;
     this.facts = this.#subject.facts;
     this.keys = this.#view.keys;
-    fill(this.#form, field("Format", this.#format), this.#subject.fields, this.#keepField,
-      el("p.hint.indented", {}, "For a game engine, ", el("a", { href: address("sheet", place) }, "make a sprite sheet"), "."));
+    fill(this.#sheetHint, "For a game engine, ", el("a", { href: address("sheet", place) }, "make a sprite sheet"), ".");
+    fill(this.#form, field("Format", this.#format), this.#subject.fields, this.#keepField, this.#sheetHint);
     this.element = el("div.work", {}, this.#view.stage.element, this.#view.timeline.element,
       el("aside.side.wide", { ariaLabel: "Conversion" }, this.#form, this.#result, this.#download.element));
     this.#load();
@@ -89,7 +90,8 @@ export class ConvertScreen {
   }
 
   #prepare() {
-    this.#keepField.hidden = !this.#isForEditor;
+    this.#keepField.hidden = !this.#isForEditor || this.#subject.isData;
+    this.#sheetHint.hidden = this.#subject.isData;
     if (!this.#subject.isLarge) return this.#convert();
     this.#converting.cancel();
     const files = amount(this.#subject.sources.length, "file");
@@ -167,7 +169,7 @@ export class ConvertScreen {
       return this.#view.cover(failure(file.error));
     }
     const { picture, outputs } = file;
-    const check = picture && (picture.pixels_changed === 0
+    const check = !picture || this.#subject.isData ? undefined : (picture.pixels_changed === 0
       ? "Read back, every frame looks the same."
       : `Read back, ${amount(picture.pixels_changed, "pixel differs", "pixels differ")}, by up to ${picture.max_difference} of 255.`);
     const group = this.#targets.find(({ name }) => name === this.#format.value)?.group;

@@ -28,7 +28,7 @@ export class SheetScreen {
   #result = el("div.section.result", {}, this.#report, this.#details);
   #download = new DownloadBar(this.#result);
   keys = this.#stage.keys;
-  element = el("div.work", {}, this.#stage.element, el("aside.side.wide", { ariaLabel: "Sheet options" }, this.#form, this.#result, this.#download.element));
+  element = el("div.work.pinned", {}, this.#stage.element, el("aside.side.wide", { ariaLabel: "Sheet options" }, this.#form, this.#result, this.#download.element));
 
   /** @param {Catalog} catalog @param {Place} place */
   constructor(catalog, place) {

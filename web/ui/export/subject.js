@@ -37,6 +37,10 @@ export class Subject {
     return this.sources.length > MOST_UNASKED;
   }
 
+  get isData() {
+    return this.outline?.frames === 0;
+  }
+
   /** @returns {Options} */
   get options() {
     return { ...this.#ranges.get(this.#frames.value), ...(this.#scale.value !== "1" && { scale: Number(this.#scale.value) }) };
@@ -67,7 +71,7 @@ export class Subject {
     fill(this.#frames, [...ranges.keys()].map((title) => option(title, title)));
     this.#frames.value = ranges.has(wanted) ? wanted : "All";
     this.fields[0].hidden = ranges.size === 1;
-    this.fields[1].hidden = outline?.frames === 0;
+    this.fields[1].hidden = this.isData;
   }
 
   close() {

@@ -11,6 +11,7 @@ import { sorted, SORTS } from "./sorts.js";
 
 /** @import { Place } from "../address.js" */
 /** @import { Catalog, Entry } from "../catalog.js" */
+/** @import { Sort } from "./sorts.js" */
 
 /** Cards are laid out this many at a time, as the end comes near. */
 const BATCH = 600;
@@ -31,6 +32,8 @@ export class GalleryScreen {
   #cardOf = new WeakMap();
   /** What is laid out, to tell whether it has to be again. @type {string | null} */
   #layout = null;
+  /** The folder's files, and the sort that put them in order. @type {{entries: Entry[], by?: Sort}} */
+  #ordered = { entries: [] };
   #limit = BATCH;
   #reading = new Latest();
   /** @type {number | undefined} */
@@ -72,9 +75,8 @@ export class GalleryScreen {
     this.#scroller.scrollTop = scrolls.get(lastVisit.address)?.top ?? 0;
     const opened = this.#catalog.get(lastVisit.opened);
     const card = opened && this.#cards.get(opened)?.element;
-    const current = this.#folders.querySelector("[aria-current]");
-    current?.scrollIntoView({ block: "nearest", inline: "nearest" });
-    if (card) card.focus({ preventScroll: true });
+    this.#folders.querySelector("[aria-current]")?.scrollIntoView({ block: "nearest", inline: "nearest" });
+    card?.focus({ preventScroll: true });
     lastVisit.opened = "";
   }
 
@@ -124,8 +126,9 @@ export class GalleryScreen {
   #update() {
     const { folder, q, sort: sortName } = this.#place;
     const sort = SORTS.get(sortName) ?? { title: "" };
-    const all = this.#catalog.find({ folder });
-    const found = sorted(this.#catalog.find(this.#place), sort);
+    if (sort !== this.#ordered.by || sort.needsSummary) this.#ordered = { entries: sorted(this.#catalog.find({ folder }), sort), by: sort };
+    const [all, matches] = [this.#ordered.entries, new Set(this.#catalog.find(this.#place))];
+    const found = all.filter((entry) => matches.has(entry));
     const unread = all.filter(({ summary }) => !summary).length;
     const damaged = all.filter(({ summary }) => summary?.state === "damaged").length;
     lastVisit.order = found.map(({ file }) => file.key);

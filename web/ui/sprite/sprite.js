@@ -41,7 +41,7 @@ export class SpriteScreen {
       l: () => this.#setSlices(!this.#showSlices),
     };
 
-    this.unwatch = catalog.backend.watch(file.key, () => this.#load(), (error) => this.stage.tell(error.message));
+    this.unwatch = catalog.backend.watch(file.key, () => this.#reload(), (error) => this.stage.tell(error.message));
     this.stage.wait();
     this.#load();
   }
@@ -54,6 +54,13 @@ export class SpriteScreen {
     this.stage.close();
     this.#frames?.close();
     this.#loading = this.#frames = null;
+  }
+
+  async #reload() {
+    const listed = this.catalog.refresh().catch(() => {});
+    await Promise.all([listed, this.#load()]);
+    this.file = this.catalog.get(this.file.key)?.file ?? this.file;
+    if (this.#frames) this.#fillSide();
   }
 
   /** `keepPanels` leaves a control in place while it is being dragged. */
@@ -113,7 +120,7 @@ export class SpriteScreen {
   async #show(frame, upcoming) {
     const frames = this.#frames;
     if (!frames) return;
-    if (this.#info.frames === 0) return this.stage.cover(blank("data", "This holds data, but no picture", el("p", {}, "Nothing is wrong with the file.")));
+    if (this.#info.frames === 0) return this.stage.cover(blank("data", "This holds data, but no picture", el("p", {}, "Convert can save it in another format.")));
     const drawn = this.#draw(frames, frame).catch((error) => error);
     frames.prefetch(upcoming);
     this.stage.wait();

@@ -43,8 +43,8 @@ export class Stage {
     const zoom = el("div.zoom", { role: "group", ariaLabel: "Zoom" },
       iconButton("minus", "Zoom out", this.keys["-"], "−"), this.#zoomLevel,
       iconButton("plus", "Zoom in", this.keys["+"], "+"), iconButton("fit", "Fit", this.keys[0], "0"));
-    fill(this.room, panes.map((pane) => pane.element), this.#readout, this.#notice, this.#spinner);
-    this.element = el("section.stage", { ariaLabel: "Stage" }, this.room, el("div.stage-bar", {}, this.tools, this.#thinned, zoom), this.#cover);
+    fill(this.room, panes.map((pane) => pane.element), this.#notice, this.#spinner);
+    this.element = el("section.stage", { ariaLabel: "Stage" }, this.room, el("div.stage-bar", {}, this.tools, this.#readout, this.#thinned, zoom), this.#cover);
     for (const pane of panes) {
       listenForGestures(pane.surface, this.view, (point) => this.#inspect(point && { pane, point }));
       pane.surface.onfocus = () => this.#inspect({ pane, pixel: { x: pane.size.width >> 1, y: pane.size.height >> 1 } });

@@ -5,8 +5,10 @@ import { runsOf } from "../words.js";
 
 /** @import { Player, Tag } from "./player.js" */
 
-/** In CSS pixels: the width that a band needs for a short name, that each digit of a number needs, and the least between ticks. */
-const [BAND_ROOM, DIGIT_ROOM, TICK_ROOM] = [64, 9, 6];
+/** In CSS pixels: the width of a letter in a band and of a digit in the ruler, and the least between ticks. */
+const [LETTER_ROOM, DIGIT_ROOM, TICK_ROOM] = [7.5, 9, 6];
+/** A band gets room for its name and its padding, but for no more letters than this. */
+const MOST_LETTERS = 18;
 /** The track grows past the screen to make room for names, but no further than this. */
 const LONGEST_TRACK = 12000;
 /** For tags with no colour of their own. */
@@ -46,6 +48,7 @@ export class Track {
     this.#ruler.onpointermove = (event) => {
       if (this.#ruler.hasPointerCapture(event.pointerId)) scrub(event);
     };
+    this.element.onscroll = () => this.#bands.style.setProperty("--scrolled", `${this.element.scrollLeft}px`);
     this.#resizes.observe(this.element);
   }
 
@@ -62,6 +65,7 @@ export class Track {
         style: this.#over(tag.from, tag.to),
         onclick: () => this.#player.playTag(index === this.#player.tagIndex ? -1 : index),
       }, el("span", {}, tag.name || "(no name)"));
+      band.style.setProperty("--from", `${tag.from}`);
       band.style.setProperty("--lane", `${rows[index]}`);
       band.style.setProperty("--tint", ownColor(tag) ?? `hsl(${HUES[index % HUES.length]} 65% 52%)`);
       return band;
@@ -114,9 +118,10 @@ export class Track {
     const { frames, tags } = this.#player.animation;
     this.#sight = this.element.clientWidth;
     if (frames < 1 || this.#sight === 0) return;
-    const lengths = tags.map((tag) => tag.to - tag.from + 1).sort((a, b) => a - b);
-    const short = lengths[lengths.length >> 2] ?? Infinity;
-    this.#cell = Math.max(this.#sight, Math.min((frames * BAND_ROOM) / short, LONGEST_TRACK)) / frames;
+    // Frames are made wide enough for three names in four to show whole.
+    const needs = tags.map(({ name, from, to }) => (Math.min(name.length + 3, MOST_LETTERS) * LETTER_ROOM) / (to - from + 1)).sort((a, b) => b - a);
+    this.#cell = Math.max(this.#sight, Math.min(frames * (needs[needs.length >> 2] ?? 0), LONGEST_TRACK)) / frames;
+    this.#bands.style.setProperty("--cell", `${this.#cell}px`);
     this.#strip.style.width = this.#cell * frames > this.#sight + 1 ? `${this.#cell * frames}px` : "";
 
     const room = DIGIT_ROOM * `${frames - 1}`.length + 8;
