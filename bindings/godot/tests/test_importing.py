@@ -29,11 +29,12 @@ HERO_OPTIONS = {
 }
 FAULTS = {
     "bad/cut-short.aseprite": (art.hero()[:300], None, {}, "byte"),
+    'bad/"quoted".aseprite': (art.hero(), None, {}, "quotation mark"),
     "bad/empty.px": (b"", None, {}, "empty"),
     "bad/tag.aseprite": (art.hero(), "sprite_frames", {"tags": ["run"]}, 'there is no tag "run"'),
     "bad/tiles.aseprite": (art.hero(), "tile_set", {}, "it has no tileset"),
     "bad/palette.aseprite": (art.hero(), "texture", {"palette": "res://gone.gpl"}, "res://gone.gpl"),
-    "bad/key.aseprite": (art.hero(), "texture", {"more_options": "scael = 2"}, "did you mean `scale`"),
+    "bad/key.aseprite": (art.hero(), "texture", {"more_options": "scael = 2"}, "import options: there is no key"),
 }
 PLAYED = [
     ("hero.aseprite", "walk", 70),

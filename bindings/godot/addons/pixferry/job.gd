@@ -26,6 +26,9 @@ func _init(source: String, folder: String) -> void:
 
 ## Makes the sheet. [param own_lines] are more lines for the list, which win over [param options].
 func run(options: Dictionary[String, Variant], own_lines: String) -> bool:
+	if '"' in _source.get_file():
+		fail("Godot cannot load a file with a quotation mark in its name; rename it")
+		return false
 	if options.has("palette"):
 		dependencies.append(options["palette"])
 	var program := Program.find()
@@ -142,7 +145,7 @@ func _relay(messages: PackedStringArray) -> void:
 	var source := ProjectSettings.globalize_path(_source)
 	for line in messages:
 		var label := line.get_slice(": ", 0)
-		var text := line_number.sub(line.trim_prefix(label + ": "), "")
+		var text := line_number.sub(line.trim_prefix(label + ": "), "import options: ")
 		# pixferry may spell a path with either separator on Windows.
 		for separator: String in ["/", "\\"]:
 			text = text.trim_prefix(source.replace("/", separator) + ": ")
