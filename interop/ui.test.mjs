@@ -81,21 +81,15 @@ onBackEnds("the gallery", (open) => {
     await page.getByText(`${found} files in a ZIP`).waitFor();
   });
 
-  test("takes a drop, and a QUAD finds the textures in it", async (t) => {
+  test("takes a dropped folder, and a QUAD finds the textures in it", async (t) => {
     const { page, out, shows } = await open(t, { bare: true });
     const dropped = scratch(t);
     pixferry("convert", example, join(dropped, "ship.quad"), "--frame", 0);
-    const files = filesIn(dropped).map((name) => [name, [...readFileSync(join(dropped, name))]]);
-    assert.ok(files.length > 1);
+    assert.ok(filesIn(dropped).length > 1);
     await page.getByRole("heading", { level: 1 }).waitFor();
-    const drop = async (list) => page.dispatchEvent("body", "drop", {
-      dataTransfer: await page.evaluateHandle((all) => {
-        const transfer = new DataTransfer();
-        for (const [name, bytes] of all) transfer.items.add(new File([new Uint8Array(bytes)], name));
-        return transfer;
-      }, list),
-    });
-    await drop(files);
+    const session = await page.context().newCDPSession(page);
+    const data = { items: [], files: [dropped], dragOperationsMask: 1 };
+    for (const type of ["dragEnter", "dragOver", "drop"]) await session.send("Input.dispatchDragEvent", { type, x: 600, y: 400, data });
     await shows("Picture", join(dropped, "ship.quad"), "--frame", 0);
 
     writeFileSync(join(out, "notes.doc"), "not art");

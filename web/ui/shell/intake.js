@@ -22,12 +22,13 @@ export class Intake {
   constructor(backend, changed) {
     this.#backend = backend;
     this.#changed = changed;
-    addEventListener("dragover", (event) => {
+    document.ondragenter = document.ondragover = (event) => {
       if (!event.dataTransfer?.types.includes("Files")) return;
       event.preventDefault();
       this.#veil.hidden = false;
-    });
-    this.#veil.ondragleave = () => (this.#veil.hidden = true);
+    };
+    // A pointer moves only once the drag is over, however it ended.
+    this.#veil.ondragleave = this.#veil.onpointermove = () => (this.#veil.hidden = true);
     addEventListener("drop", (event) => {
       this.#veil.hidden = true;
       if (!event.dataTransfer?.types.includes("Files")) return;
