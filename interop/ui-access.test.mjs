@@ -74,6 +74,7 @@ onBackEnds("access", (open, kind) => {
     assert.ok(loss.y + loss.height < (await page.locator(".download").boundingBox()).y, "the losses are in sight");
 
     await go(SCREENS.at(-1)[0]);
+    await page.getByRole("img", { name: "After" }).waitFor();
     await page.getByRole("button", { name: "Swipe" }).tap();
     const handle = await page.getByRole("slider", { name: "Divider" }).boundingBox();
     await touch(page, [[180, handle.y + 50], [90, handle.y + 50]]);
