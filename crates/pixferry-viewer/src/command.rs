@@ -1,7 +1,7 @@
 //! The command line that does what the page does.
 
 use anyhow::Result;
-use pixferry::{LayerInfo, Settings, Sprite};
+use pixferry::{LayerInfo, Limits, OpenOptions, Settings, Sprite};
 use serde_json::Value;
 
 use crate::{Options, Source, Viewer};
@@ -29,6 +29,12 @@ impl Command {
 
     pub fn flags(&mut self, options: &Options) {
         options.iter().for_each(|(name, value)| self.flag(name, value));
+    }
+
+    pub fn open_flags(&mut self, mut options: OpenOptions) {
+        // A worker has less memory than the command, which changes no output.
+        options.limits.memory = options.limits.memory.max(Limits::default().memory);
+        self.flags(&options.changed());
     }
 
     fn flag(&mut self, name: &str, value: &Value) {
@@ -73,7 +79,7 @@ impl Viewer {
     ) -> Result<()> {
         let Some(first) = sources.first() else { return Ok(()) };
         let options = first.open_options(&self.open_options)?;
-        command.flags(&options.changed());
+        command.open_flags(options.clone());
         if sources
             .iter()
             .any(|other| other.open_options(&self.open_options).is_ok_and(|own| own != options))

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use anyhow::{Context, Result};
 use pixferry::diff::{Diff, diff};
-use pixferry::{Clip, Difference, Settings, Sprite};
+use pixferry::{Clip, Difference, Sprite};
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
@@ -48,7 +48,7 @@ impl Viewer {
             None => source.clone(),
         };
         let mut command = Command::new("diff", &[self.path(&before.key), self.path(&after.key)]);
-        command.flags(&before.open_options(&self.open_options)?.changed());
+        command.open_flags(before.open_options(&self.open_options)?);
         Ok(json!({
             "before": shown(before, Side::Before),
             "after": shown(after, Side::After),

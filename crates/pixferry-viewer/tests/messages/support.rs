@@ -19,7 +19,10 @@ pub struct Page(pub Viewer);
 
 impl Page {
     pub fn empty() -> Self {
-        Self(Viewer::new(None, OpenOptions::default()))
+        // As in the worker. No command may show it.
+        let mut options = OpenOptions::default();
+        options.limits.memory /= 2;
+        Self(Viewer::new(None, options))
     }
 
     /// One that holds `ferry.px`.
