@@ -9,7 +9,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use crate::codec::Format;
 use crate::error::{Error, Result};
-use crate::output::Output;
+use crate::output::{Output, check_replaceable};
 use crate::project;
 
 /// The copies of files that are not replaced yet, each with its original.
@@ -198,6 +198,8 @@ struct Backup {
 
 impl Backup {
     fn of(path: &Path) -> Result<Self> {
+        // What Windows will not replace, it will not remove under its second name either.
+        check_replaceable(path).map_err(|cause| Error::io("write", cause).in_file(path))?;
         Self::try_of(path).map_err(|cause| {
             Error::io("keep a copy of it, so it was not replaced", cause).in_file(path)
         })

@@ -1,12 +1,21 @@
 //! Atomic writes: a file is either what it was or whole and new.
 
+#[cfg(windows)]
+mod windows;
+
 use std::collections::BTreeSet;
+#[cfg(not(windows))]
+use std::fs::rename;
 use std::fs::{self, File};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Mutex, MutexGuard, PoisonError, RwLock, RwLockReadGuard};
 
+#[cfg(windows)]
+pub(crate) use self::windows::check_replaceable;
+#[cfg(windows)]
+use self::windows::{is_device, rename};
 use crate::error::{Error, Result};
 
 /// Files with these extensions can be made again, so replacing one does not wait for the disk.
@@ -81,9 +90,9 @@ impl Staged {
 
     fn try_write(path: &Path, fill: impl FnOnce(&mut File) -> io::Result<()>) -> io::Result<Self> {
         let existing = fs::metadata(path).ok();
-        if existing.as_ref().is_some_and(|found| !found.is_file()) {
+        if existing.as_ref().is_some_and(|found| !found.is_file()) || is_device(path) {
             // A device or pipe must not be replaced, and a folder fails here with the right message.
-            fill(&mut File::create(path)?)?;
+            fill(&mut File::options().write(true).open(path)?)?;
             return Ok(Self { temporary: None, destination: path.to_owned() });
         }
         let destination = if existing.is_some() && path.is_symlink() {
@@ -91,6 +100,9 @@ impl Staged {
         } else {
             path.to_owned()
         };
+        if existing.is_some() {
+            check_replaceable(&destination)?;
+        }
         let (temporary, mut file) = create_beside(&destination)?;
         let staged = Self { temporary: Some(temporary), destination };
         fill(&mut file)?;
@@ -116,7 +128,7 @@ impl Staged {
         let _permission = permission().map_err(|cause| Error::io("write", cause))?;
         for file in &mut files {
             if let Some(temporary) = &file.temporary {
-                fs::rename(temporary, &file.destination)
+                rename(temporary, &file.destination)
                     .map_err(|cause| Error::io("write", cause).in_file(&file.destination))?;
                 temporaries().remove(temporary);
             }
@@ -134,6 +146,18 @@ impl Drop for Staged {
             temporaries().remove(temporary);
         }
     }
+}
+
+/// Elsewhere than on Windows, a device's metadata tells what it is.
+#[cfg(not(windows))]
+fn is_device(_: &Path) -> bool {
+    false
+}
+
+/// Elsewhere than on Windows, a file can be replaced whoever has it open.
+#[cfg(not(windows))]
+pub(crate) fn check_replaceable(_: &Path) -> io::Result<()> {
+    Ok(())
 }
 
 fn is_export(path: &Path) -> bool {
