@@ -8,6 +8,7 @@ use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, PoisonError};
 
+use anstream::AutoStream;
 use anyhow::{Context, Result};
 use clap::builder::styling::{AnsiColor, Style};
 use pixferry::{ErrorKind, Limit};
@@ -41,12 +42,22 @@ fn escape_controls(text: &str, escape: fn(char) -> String) -> Cow<'_, str> {
 
 /// Bytes to stdout as they are. A reader that has gone away is no error: the command still does its work.
 pub fn raw(bytes: &[u8]) -> Result<()> {
-    let write = || io::stdout().lock().write_all(bytes).and_then(|()| io::stdout().flush());
     stopping::wait_if_stopping();
+    last_raw(bytes)
+}
+
+/// As [`raw`], even while the program stops.
+pub fn last_raw(bytes: &[u8]) -> Result<()> {
+    let write = || io::stdout().lock().write_all(bytes).and_then(|()| io::stdout().flush());
     match progress::above(write) {
         Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
         written => written.context("cannot write to standard output"),
     }
+}
+
+/// Windows' console prints escape sequences as text, until it is asked to obey them.
+pub fn enable_escapes() {
+    AutoStream::always_ansi(io::stdout());
 }
 
 /// Lines of data to stdout.
@@ -130,8 +141,12 @@ fn print(label: Option<(&str, AnsiColor)>, text: impl Display) {
         format!("{style}{label}:{style:#} ")
     });
     let line = format!("{label}{}\n", printable(&text.to_string()));
+    let write = || match colored {
+        true => AutoStream::always(io::stderr()).write_all(line.as_bytes()),
+        false => io::stderr().write_all(line.as_bytes()),
+    };
     // There is nowhere left to report a failure to write here.
-    let _ = progress::above(|| io::stderr().write_all(line.as_bytes()));
+    let _ = progress::above(write);
 }
 
 /// "1 file", "3 files".

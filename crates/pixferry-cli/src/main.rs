@@ -13,6 +13,7 @@ mod leftovers;
 mod progress;
 mod report;
 mod saving;
+mod screen;
 mod stopping;
 mod tally;
 mod viewer;

@@ -8,7 +8,7 @@ use std::time::Duration;
 use anyhow::Result;
 use pixferry::Output;
 
-use crate::{Outcome, console, progress, saving};
+use crate::{Outcome, console, progress, saving, screen};
 
 /// The last words are given up after this long, as nobody may be reading them.
 const LONGEST_FAREWELL: Duration = Duration::from_millis(500);
@@ -73,6 +73,7 @@ fn clean_up(error: Option<String>) {
     let (said, farewell) = mpsc::channel();
     let _ = thread::Builder::new().spawn(move || {
         progress::hide();
+        screen::give_back();
         error.inspect(|text| console::last_error(text));
         said.send(())
     });

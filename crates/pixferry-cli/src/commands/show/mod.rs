@@ -1,12 +1,10 @@
 //! `pixferry show`
 
 mod blocks;
+mod player;
 mod protocol;
 
-use std::io::IsTerminal;
 use std::path::PathBuf;
-use std::sync::mpsc::{self, RecvTimeoutError};
-use std::time::{Duration, Instant};
 
 use anyhow::{Result, bail};
 use pixferry::{Clip, Project, Report, Sprite};
@@ -17,9 +15,6 @@ use crate::{Outcome, console, inputs, report};
 
 /// Small sprites are enlarged until their longer side nears this many screen pixels.
 const COMFORTABLE_SIDE: u32 = 320;
-
-/// Terminals cannot keep up with shorter frames, and a duration of zero would never yield.
-const SHORTEST_FRAME: Duration = Duration::from_millis(5);
 
 #[derive(Debug, clap::Args)]
 pub struct Args {
@@ -47,6 +42,7 @@ impl Args {
         if self.play && subjects.len() > 1 {
             bail!("--play takes one object");
         }
+        console::enable_escapes();
         for project in subjects {
             console::lines(project.object())?;
             self.show(&project)?;
@@ -84,7 +80,7 @@ impl Args {
         let is_split = clips.len() > 1 || selection.split_layers || selection.split_tags;
         for clip in &clips {
             if self.play {
-                return play(clip, selection.plays.unwrap_or(0), protocol);
+                return player::play(clip, selection.plays.unwrap_or(0), protocol);
             }
             console::lines(is_split.then(|| clip.names().join(" / ")))?;
             console::raw(protocol.draw(&clip.draw(0)?, false)?.as_bytes())?;
@@ -104,53 +100,5 @@ impl Args {
         if is_timed && !self.play {
             console::caution("warning", "--fps, --speed and --loop have no effect without --play");
         }
-    }
-}
-
-/// `plays` is 0 for ever.
-fn play(clip: &Clip, plays: u16, protocol: Protocol) -> Result<()> {
-    if !std::io::stdout().is_terminal() {
-        bail!("--play needs a terminal");
-    }
-    let (interrupt, interrupted) = mpsc::channel();
-    ctrlc::set_handler(move || interrupt.send(()).unwrap_or_default())?;
-    let outline = clip.outline();
-    let order = clip.tag().map_or_else(|| (0..outline.frame_count()).collect(), |tag| tag.cycle());
-
-    let _screen = AlternateScreen::enter()?;
-    let mut due = Instant::now();
-    for &frame in order.iter().cycle().take(if plays == 0 {
-        usize::MAX
-    } else {
-        order.len() * usize::from(plays)
-    }) {
-        let picture = protocol.draw(&clip.draw(frame)?, true)?;
-        let status = format!("frame {frame} of {}; Ctrl-C stops", outline.frame_count());
-        // Between these two codes, terminals that know them show nothing half drawn.
-        console::raw(format!("\x1b[?2026h\x1b[H{picture}{status}\x1b[J\x1b[?2026l").as_bytes())?;
-        due = Instant::now()
-            .max(due + outline.durations[frame].clamp(SHORTEST_FRAME, Duration::from_hours(24)));
-        if interrupted.recv_timeout(due.saturating_duration_since(Instant::now()))
-            != Err(RecvTimeoutError::Timeout)
-        {
-            break;
-        }
-    }
-    Ok(())
-}
-
-/// Keeps the scrollback clean and the cursor hidden, until dropped.
-struct AlternateScreen;
-
-impl AlternateScreen {
-    fn enter() -> Result<Self> {
-        console::raw(b"\x1b[?1049h\x1b[?25l\x1b[2J").map(|()| Self)
-    }
-}
-
-impl Drop for AlternateScreen {
-    fn drop(&mut self) {
-        // If this fails, the terminal is gone.
-        let _ = console::raw(b"\x1b[0m\x1b[?25h\x1b[?1049l");
     }
 }

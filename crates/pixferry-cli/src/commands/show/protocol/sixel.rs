@@ -12,7 +12,7 @@ const REGISTERS: usize = 256;
 /// The rows in one line of sixels.
 const BAND: usize = 6;
 
-/// With `replace`, clear pixels paint over what is there.
+/// With `replace`, what was on the screen from the cursor on does not show through clear pixels.
 pub fn draw(image: &Image, replace: bool) -> Result<String> {
     let mut image = image.clone();
     image.pixels_mut().iter_mut().for_each(|pixel| *pixel = in_percent(*pixel));
@@ -22,8 +22,10 @@ pub fn draw(image: &Image, replace: bool) -> Result<String> {
         registers = registers_of(&image);
     }
     let (width, height) = (image.width() as usize, image.height());
-    // The 9 asks for square pixels.
-    let mut text = format!("\x1bP9;{};0q\"1;1;{width};{height}", u8::from(!replace));
+    // Asked to fill clear pixels itself, a terminal may use the picture's first colour.
+    let erase = if replace && image.pixels().contains(&Rgba::CLEAR) { "\x1b[J" } else { "" };
+    // The 9 asks for square pixels, and the 1 leaves clear ones alone.
+    let mut text = format!("{erase}\x1bP9;1;0q\"1;1;{width};{height}");
     for (number, color) in BTreeMap::from_iter(registers.iter().map(|(color, n)| (n, color))) {
         write!(text, "#{number};2;{};{};{}", color.r, color.g, color.b)?;
     }
@@ -81,6 +83,7 @@ fn put_pass(sixels: &[u8], text: &mut String) -> std::fmt::Result {
 }
 
 #[cfg(test)]
+#[cfg(unix)]
 mod tests {
     use icy_sixel::SixelImage;
     use pixferry::Size;
@@ -108,6 +111,19 @@ mod tests {
         let image = Image::from_fn(Size::new(32, 32), ramp).unwrap();
         assert!(draw(&image, true).unwrap().contains("#255;2;"));
         assert!(error(&image) <= 8);
+    }
+
+    #[test]
+    fn playback_erases_what_is_behind_clear_pixels_and_does_not_paint_them() {
+        let navy = Rgba::opaque(0, 0, 128);
+        let frame = |right| Image::from_fn(Size::new(2, 6), |x, _| [navy, right][x as usize]);
+        let text = draw(&frame(Rgba::CLEAR).unwrap(), true).unwrap();
+        let decoded = SixelImage::decode(text.strip_prefix("\x1b[J").unwrap().as_bytes()).unwrap();
+        assert_eq!([decoded.pixels[3], decoded.pixels[7]], [255, 0]);
+        assert!(
+            draw(&frame(navy).unwrap(), true).unwrap().starts_with("\x1bP"),
+            "it would flicker"
+        );
     }
 
     #[test]
