@@ -21,7 +21,7 @@ Exit codes: 0 done; 1 a finding (diff, check, --strict, --check); 2 an error.";
 
 /// Open, draw and convert sprite and pixel-art files without their editors
 #[derive(Debug, Parser)]
-#[command(name = "pixferry", version, after_help = AFTER_HELP, max_term_width = 110)]
+#[command(name = "pixferry", bin_name = "pixferry", version, after_help = AFTER_HELP, max_term_width = 110)]
 pub struct Cli {
     #[command(subcommand)]
     command: Command,

@@ -17,8 +17,10 @@ mod screen;
 mod stopping;
 mod tally;
 mod viewer;
+mod wildcards;
 
 use std::process::ExitCode;
+use std::thread;
 
 use clap::Parser;
 
@@ -31,7 +33,19 @@ enum Outcome {
     Failed = 2,
 }
 
+/// What Linux and macOS give the main thread. Windows gives it 1 MB.
+const STACK: usize = 8 << 20;
+
 fn main() -> ExitCode {
+    if cfg!(windows)
+        && let Ok(thread) = thread::Builder::new().name("main".into()).stack_size(STACK).spawn(run)
+    {
+        return thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
+    }
+    run()
+}
+
+fn run() -> ExitCode {
     let outcome = match dropin::arguments() {
         Some(arguments) => dropin::run(&arguments),
         None => cli::Cli::parse().run(),

@@ -8,7 +8,7 @@ use serde_json::json;
 
 use crate::console::{self, counted};
 use crate::flags::OpenFlags;
-use crate::{Outcome, inputs, report};
+use crate::{Outcome, inputs, report, wildcards};
 
 #[derive(Debug, clap::Args)]
 pub struct Args {
@@ -48,7 +48,8 @@ impl Verdict {
 
 impl Args {
     pub fn run(self) -> Result<Outcome> {
-        let (files, options) = (inputs::find(&self.paths), self.open.options());
+        let (files, options) =
+            (inputs::find(&wildcards::expand(&self.paths)?), self.open.options());
         let verdicts = inputs::each(&files, |file| examine(&file.path, &options));
         let mut outcomes = Vec::new();
         for (file, verdict) in files.iter().zip(&verdicts) {

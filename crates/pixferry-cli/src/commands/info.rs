@@ -6,7 +6,7 @@ use anyhow::Result;
 use pixferry::Project;
 
 use crate::flags::OpenFlags;
-use crate::{Outcome, console, inputs, report};
+use crate::{Outcome, console, inputs, report, wildcards};
 
 #[derive(Debug, clap::Args)]
 pub struct Args {
@@ -25,7 +25,7 @@ pub struct Args {
 impl Args {
     pub fn run(self) -> Result<Outcome> {
         let (mut outcome, mut idle) = (Outcome::Done, Vec::new());
-        for (index, file) in inputs::find(&self.files).iter().enumerate() {
+        for (index, file) in inputs::find(&wildcards::expand(&self.files)?).iter().enumerate() {
             match self.open.open(file) {
                 Ok(project) => {
                     self.print(&project, index > 0).map(|()| idle.push(project.idle_options()))?

@@ -11,7 +11,7 @@ use crate::inputs::{self, Found, is_standard_stream};
 use crate::report::{self, Produced};
 use crate::saving::{self, Overwrite};
 use crate::tally::Tally;
-use crate::{Outcome, console};
+use crate::{Outcome, console, wildcards};
 
 const AFTER_HELP: &str = "\
 Examples:
@@ -97,7 +97,8 @@ impl Settings {
 }
 
 impl Args {
-    pub fn run(self) -> Result<Outcome> {
+    pub fn run(mut self) -> Result<Outcome> {
+        self.inputs = wildcards::expand(&self.inputs)?;
         self.check_streams()?;
         let (projects, mut tally) = self.open_all();
         // A sheet without one of its inputs would renumber the rest.

@@ -85,6 +85,7 @@ fn a_batch_keeps_subfolders_and_goes_on_past_a_bad_file() {
         run.stderr.contains("bad.px")
             && run
                 .stderr
+                .replace('\\', "/")
                 .ends_with("converted 2 of 3 inputs, and wrote 2 files; 1 failed: art/bad.px\n"),
         "{}",
         run.stderr

@@ -21,3 +21,4 @@ mod sketch;
 mod stored;
 mod support;
 mod view;
+mod windows;

@@ -27,6 +27,7 @@ use state::State;
 
 use crate::codec::{OpenOptions, Settings};
 use crate::error::{Error, Result};
+use crate::naming::on_disk;
 use crate::output::Output;
 
 const VERSION: &str = concat!(
@@ -143,13 +144,14 @@ impl Session {
         let mut replaced = None;
         for event in &mut self.events {
             let Event::Write(outputs) = event else { continue };
-            for output in outputs.iter().filter(|output| !self.written.insert(output.path.clone()))
+            for output in
+                outputs.iter().filter(|output| !self.written.insert(on_disk(&output.path)))
             {
                 replaced.get_or_insert_with(|| output.path.clone());
             }
             let mut later = HashSet::default();
             outputs.reverse();
-            outputs.retain(|output| later.insert(output.path.clone()));
+            outputs.retain(|output| later.insert(on_disk(&output.path)));
             outputs.reverse();
         }
         let warning = |path: PathBuf| {

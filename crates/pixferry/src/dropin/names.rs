@@ -1,11 +1,11 @@
 //! The editor's words for the fields of a template. It fills them in rounds, and leaves unknown ones as they are.
 
-use std::path::Path;
+use std::path::{Component, Path};
 
 use super::opened::Opened;
 use crate::document::Tag;
 use crate::error::{Error, Result};
-use crate::naming::{Field, Filling, Template, Words};
+use crate::naming::{Field, Filling, Template, Words, for_windows};
 use crate::text::quoted;
 
 const OF_FILES: &Words = &[
@@ -130,4 +130,17 @@ pub(super) fn check_stays_inside(path: &str, typed: &str) -> Result<()> {
         )));
     }
     Ok(())
+}
+
+/// What a path becomes on Windows, if a name from a file has made it impossible there.
+pub(super) fn renamed_for_windows(path: &str, typed: &str) -> Option<String> {
+    if !cfg!(windows) || path == typed {
+        return None;
+    }
+    // A tag such as "A: idle" must not choose the drive.
+    let has_drive =
+        |text| matches!(Path::new(text).components().next(), Some(Component::Prefix(_)));
+    let local = (has_drive(path) && !has_drive(typed)).then(|| path.replacen(':', "_", 1));
+    let possible = for_windows(Path::new(local.as_deref().unwrap_or(path)));
+    possible.map(|path| path.to_string_lossy().into_owned()).or(local)
 }

@@ -52,6 +52,8 @@ struct Saving<'a> {
 /// One file to make.
 struct Job {
     path: String,
+    /// The path that the editor would try, if this system cannot have it.
+    impossible: Option<String>,
     selection: Selection,
     /// The editor's background layer shows in it.
     has_background: bool,
@@ -83,6 +85,10 @@ impl Saving<'_> {
         if jobs.is_empty() {
             return Err(file.project.blame(Error::request("there is no frame to save")));
         }
+        events.extend(jobs.iter().find_map(|Job { path, impossible, .. }| {
+            let name = impossible.as_ref()?;
+            Some(Event::Warn(format!("{name}: Windows cannot have this name, so it became {path}")))
+        }));
         let made =
             parallel::map(jobs.len(), file.outline().size.area(), |index| self.make(&jobs[index]))?;
         let (outputs, losses): (Vec<_>, Vec<_>) = made.into_iter().unzip();
@@ -179,17 +185,18 @@ impl Saving<'_> {
         let typed = names::with_file(&format, self.described);
         // For a file in the current folder {path} is empty, and must not turn the name into one at the root.
         let typed = typed
-            .strip_prefix('/')
+            .strip_prefix(std::path::is_separator)
             .filter(|_| format.starts_with("{path}") && !self.described.has_root())
             .unwrap_or(&typed);
         let mut format =
             names::with_parts(typed, layer_names, slice.map_or("", |slice| &slice.name));
         let job = |path: String, selection, has_background| {
-            names::check_stays_inside(&path, typed).map(|()| Job {
-                path,
-                selection,
-                has_background,
-            })
+            names::check_stays_inside(&path, typed)?;
+            let (path, impossible) = match names::renamed_for_windows(&path, typed) {
+                Some(possible) => (possible, Some(path)),
+                None => (path, None),
+            };
+            Ok(Job { path, impossible, selection, has_background })
         };
         if !is_still(Path::new(&format)) {
             let mut selection = base.clone();

@@ -22,7 +22,7 @@ impl Default for System {
 }
 
 /// The nearest path that Windows can have. `None` if it can have this one.
-pub(super) fn for_windows(path: &Path) -> Option<PathBuf> {
+pub(crate) fn for_windows(path: &Path) -> Option<PathBuf> {
     let mut is_changed = false;
     let possible = path.components().map(|part| match part {
         Component::Normal(name) if let Some(other) = name.to_str().and_then(renamed) => {
@@ -58,6 +58,16 @@ fn is_device(stem: &str) -> bool {
 /// macOS takes `é` for the same as `e` with an accent after it, in either letter case.
 pub(super) fn composed(path: &Path) -> String {
     path.to_string_lossy().to_lowercase().nfc().collect()
+}
+
+/// The same for two paths that this system's usual disks take for one.
+#[cfg(feature = "unstable-dropin")]
+pub(crate) fn on_disk(path: &Path) -> PathBuf {
+    match System::default() {
+        System::Windows => path.to_string_lossy().to_lowercase().into(),
+        System::MacOs => composed(path).into(),
+        System::Other => path.into(),
+    }
 }
 
 #[cfg(test)]

@@ -117,6 +117,7 @@ impl Pattern {
 
 /// Letter case is ignored, so that a list means the same on every system.
 pub fn matcher(pattern: &str) -> Result<GlobMatcher> {
+    let pattern = pattern.replace(std::path::MAIN_SEPARATOR, "/");
     let pattern = pattern.trim_start_matches("./").trim_end_matches('/');
     Ok(GlobBuilder::new(pattern)
         .literal_separator(true)

@@ -9,6 +9,7 @@ use pixferry::Format;
 use super::Settings;
 use crate::destinations::{Claims, Originals, Results, literal};
 use crate::inputs::{self, Found, is_standard_stream};
+use crate::wildcards;
 
 #[derive(Debug)]
 pub struct Task {
@@ -27,6 +28,13 @@ pub fn list(
         (None, None, [sources @ .., last]) if !sources.is_empty() => (sources, Some(&**last)),
         _ => (paths, output),
     };
+    if let Some(pattern) = output.filter(|output| wildcards::is_pattern(output)) {
+        bail!(
+            "{}: an output cannot hold wildcards; {{name}} stands for each input's name",
+            pattern.display()
+        );
+    }
+    let sources = &wildcards::expand(sources)?[..];
     let names_inputs = |output: &Path| {
         ["{name}", "{title}"].iter().any(|field| output.to_string_lossy().contains(field))
     };

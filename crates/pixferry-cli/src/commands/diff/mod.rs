@@ -17,8 +17,10 @@ use crate::saving::{self, Overwrite};
 use crate::viewer::{self, Library};
 use crate::{Outcome, console, report};
 
-/// What git passes for the missing side of a file that was added or deleted.
-const NO_FILE: &str = "/dev/null";
+/// Whether it is what git passes for the missing side of a file that was added or deleted.
+fn is_no_file(path: &Path) -> bool {
+    path == Path::new("/dev/null") || (cfg!(windows) && path == Path::new("nul"))
+}
 
 #[derive(Debug, clap::Args)]
 pub struct Args {
@@ -75,9 +77,10 @@ impl Args {
     fn view(&self) -> Result<Outcome> {
         let (paths, options) = ([&self.before, &self.after], self.open.options());
         for path in paths {
-            if path == Path::new(NO_FILE) {
+            if is_no_file(path) {
                 bail!(
-                    "--view compares two files, and {NO_FILE} is none; `pixferry view` shows one"
+                    "--view compares two files, and {} is none; `pixferry view` shows one",
+                    path.display()
                 );
             }
             // A file that does not open is better told here than in the browser.
@@ -95,9 +98,7 @@ impl Args {
 
     fn compare_files(&self) -> Result<Outcome> {
         let open = |path: &Path| {
-            (path != Path::new(NO_FILE))
-                .then(|| inputs::open(path, &self.open.options()))
-                .transpose()
+            (!is_no_file(path)).then(|| inputs::open(path, &self.open.options())).transpose()
         };
         let (before, after) = (open(&self.before)?, open(&self.after)?);
         let idle: Vec<_> = before.iter().chain(&after).map(Project::idle_options).collect();
