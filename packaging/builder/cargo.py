@@ -54,11 +54,15 @@ def cargo(
         if target in _C_COMPILERS:
             need(*_C_COMPILERS[target])
             variables[linker] = _C_COMPILERS[target][0]
+    if _is_for_tests_only(target, profile):
+        variables["TARGET_CFLAGS"] = "-O0"
     if not _is_installed(target):
         _install_debian_compiler(target)
         program = _DEBIAN_CARGO
         options.append("-Zbuild-std=std,panic_abort" if target == WASM else "-Zbuild-std")
         variables |= {"RUSTC": str(_DEBIAN_RUSTC), "RUSTC_BOOTSTRAP": "1"}
+        if _is_for_tests_only(target, profile):
+            options.append("-Zbuild-std-features=panic-unwind")  # And no backtraces.
         if target == WASM:
             need("wasm-ld-19", "lld-19")
             variables[linker] = "wasm-ld-19"
@@ -89,10 +93,15 @@ def _target_flags(target: str, profile: str) -> list[str]:
         flags.append("-Ctarget-feature=+crt-static")
     if target == MINGW:
         flags.append("-Clink-arg=-Wl,--no-insert-timestamp")
-    if profile == "dev" and target not in (host(), WASM):
-        # These builds share nothing with the host's, and optimising them takes longer than their tests.
-        flags.append("-Copt-level=0")
+    if _is_for_tests_only(target, profile):
+        # Without LLVM's passes, not even the kernels are inlined, which would make most of the code.
+        flags += ["-Copt-level=0", "-Cno-prepopulate-passes", "-Cdebug-assertions=off", "-Cstrip=symbols"]
     return flags
+
+
+def _is_for_tests_only(target: str, profile: str) -> bool:
+    """Such a build shares nothing with the host's, and takes longer than its tests, so it is made cheaply."""
+    return profile == "dev" and target not in (host(), WASM)
 
 
 def _target_dir(target: str) -> Path:

@@ -8,7 +8,7 @@ import shutil
 from pathlib import Path
 
 from . import portable
-from .cargo import cargo
+from .cargo import MINGW, cargo
 from .system import TOOLS, locked
 
 
@@ -16,8 +16,8 @@ def build_command(target: str, profile: str, program: Path) -> None:
     """Writes the program to `program`, and checks the libraries that it needs."""
     args = ["build", "--bin", "pixferry"]
     if profile == "dev":
-        # This gives the dependencies the features that they have in `cargo test`, whose work can then be used.
-        args.append("--examples")
+        # Either gives the dependencies the features that they have in `cargo test`, so that the two share their work.
+        args += ["--test", "cli"] if target == MINGW else ["--examples"]
     with locked(f"command-{target}"):
         if flags := portable.link_flags(target):
             built = _link_apart(target, profile, args, flags)
