@@ -19,17 +19,26 @@ below. Where no text is given, the crate ships none; LICENSE-MIT and LICENSE-APA
 
 
 def licence_files(
-    package: str, target: str, *, manifest: Path = ROOT / "Cargo.toml", features: Sequence[str] = ()
+    package: str,
+    target: str,
+    *,
+    manifest: Path = ROOT / "Cargo.toml",
+    features: Sequence[str] = (),
+    beside: Sequence[str] = (),
 ) -> dict[str, bytes]:
-    """The three licence files of a package, by name. `features` are cargo's flags, such as `--no-default-features`."""
+    """The three licence files of a package and of those `beside` it, by name.
+
+    `features` are cargo's flags, such as `--no-default-features`.
+    """
     files = {name: (ROOT / name).read_bytes() for name in ("LICENSE-APACHE", "LICENSE-MIT")}
-    crates = _dependencies(package, target, ["--locked", "--manifest-path", str(manifest), *features])
+    crates = _dependencies([package, *beside], target, ["--locked", "--manifest-path", str(manifest), *features])
     return files | {"THIRD-PARTY-LICENSES.txt": _notice(crates).encode()}
 
 
-def _dependencies(package: str, target: str, options: list[str]) -> list[dict[str, Any]]:
+def _dependencies(packages: list[str], target: str, options: list[str]) -> list[dict[str, Any]]:
     # Only `cargo tree` resolves features as a build does, and only `cargo metadata` tells where a crate is.
-    edges = ["--package", package, "--target", target, "--edges=normal,no-proc-macro", "--prefix=none"]
+    chosen = [f"--package={package}" for package in packages]
+    edges = [*chosen, "--target", target, "--edges=normal,no-proc-macro", "--prefix=none"]
     tree = run(["cargo", "tree", *options, *edges], capture=True)
     used = {(words[0], words[1]) for words in map(str.split, tree.splitlines()) if words}
     metadata = run(["cargo", "metadata", "--format-version=1", "--filter-platform", target, *options], capture=True)

@@ -43,4 +43,6 @@ pub struct WriteOptions {
     pub pxo_version: Option<u8>,
     /// Pixels by which a Tiled tileset repeats each tile's edges. Default: 0.
     pub extrude: u32,
+    /// Spends time on a smaller PNG, APNG, GIF or WebP that shows the same. Equal frames in a row become one.
+    pub optimize: bool,
 }
