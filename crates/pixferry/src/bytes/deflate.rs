@@ -2,6 +2,8 @@
 
 #[cfg(any(feature = "images", feature = "pixbin"))]
 pub(crate) mod huffman;
+#[cfg(any(test, not(feature = "c-codecs")))]
+mod repeats;
 
 use std::cell::RefCell;
 
@@ -19,6 +21,10 @@ thread_local! {
 pub(crate) fn inflate_into(packed: &[u8], out: &mut [u8]) -> Result<()> {
     #[cfg(feature = "c-codecs")]
     if c::inflate_into(packed, out) {
+        return Ok(());
+    }
+    #[cfg(not(feature = "c-codecs"))]
+    if repeats::suits(packed, out) && repeats::inflate_into(packed, out).is_some() {
         return Ok(());
     }
     INFLATER.with_borrow_mut(|inflater| {
