@@ -77,6 +77,7 @@ pub mod saving;
 mod select;
 #[cfg(feature = "sheet")]
 pub mod sheet;
+mod sorting;
 mod text;
 
 pub use codec::{Format, OpenOptions, Settings};

@@ -10,6 +10,7 @@ use super::{Companion, OpenOptions};
 use crate::bytes::Bytes;
 use crate::error::{Error, Result};
 use crate::limits::{Budget, Limits, out_of_memory};
+use crate::sorting::Arrange;
 
 /// Files up to this long are read whole at once; of longer ones, only this much at first.
 const HEAD_LEN: u64 = 64 << 10;
@@ -216,7 +217,7 @@ impl Input {
 
     pub fn consulted(&self) -> Vec<PathBuf> {
         let mut paths = self.0.consulted.lock().unwrap_or_else(PoisonError::into_inner).clone();
-        paths.sort();
+        paths.arrange();
         paths.dedup();
         paths
     }

@@ -9,6 +9,7 @@ use crate::document::loss::Place;
 use crate::document::sprite::Outline;
 use crate::document::{Document, Guide, Slice, Tag};
 use crate::pixels::Rgba;
+use crate::sorting::Arrange;
 use crate::text::milliseconds;
 
 /// More recoloured entries than this are counted, not listed.
@@ -39,7 +40,7 @@ pub(super) fn compare_documents(old: &Document, new: &Document, changes: &mut Ch
     }
     let guides = |guides: &[Guide]| {
         let mut guides: Vec<String> = guides.iter().map(|&guide| words::guide(guide)).collect();
-        guides.sort();
+        guides.arrange();
         if guides.is_empty() { "none".into() } else { guides.join(", ") }
     };
     changes.value(&Place::Sprite, "guides", guides(&old.guides), guides(&new.guides));

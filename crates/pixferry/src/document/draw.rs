@@ -8,6 +8,7 @@ use super::{Bitmap, Cel, CelContent, Clipping, Document, Layer, LayerKind, mask}
 use crate::error::{Error, Result};
 use crate::pixels::blend::straight;
 use crate::pixels::{BlendMode, Image, Opacity, Point, Rect};
+use crate::sorting::Arrange;
 
 impl Document {
     /// Draws a frame in straight-alpha integers. `layers` goes by each layer's `origin`.
@@ -99,7 +100,7 @@ impl<'d> Painter<'d> {
             }
             position += 1 + clipped.len() as i64;
         }
-        ranked.sort_by_key(|&(rank, _)| rank);
+        ranked.arrange_by_key(|&(rank, _)| rank);
         ranked.into_iter().map(|(_, step)| step).collect()
     }
 

@@ -11,6 +11,7 @@ use crate::document::sprite::Outline;
 use crate::document::{Direction, Tag};
 use crate::error::{Error, Result};
 use crate::limits::Budget;
+use crate::sorting::Arrange;
 use crate::text::{name_list, quoted};
 
 /// The frames of one clip.
@@ -208,7 +209,7 @@ impl Timeline<'_> {
                 && (tag.direction != Direction::Forward || tag.repeat > 1)
         };
         let mut inner: Vec<usize> = (0..tags.len()).filter(is_inner).collect();
-        inner.sort_by_key(|&index| std::cmp::Reverse(tags[index].last - tags[index].first));
+        inner.arrange_by_key(|&index| std::cmp::Reverse(tags[index].last - tags[index].first));
         self.budget
             .check_work((inner.len() as u64).saturating_mul(self.budget.limits().frames as u64))?;
         let mut player =

@@ -3,6 +3,7 @@
 use foldhash::HashMap;
 
 use super::scene::{self, Scene};
+use crate::sorting::Arrange;
 
 /// The editor draws the background first whatever the z-indices say. A document needs to be told.
 pub(super) fn z_index_below_all(scene: &Scene, cels: &[scene::Cel]) -> i32 {
@@ -60,7 +61,7 @@ impl Position {
 /// Closing gaps can make two cels aim for one place and so swap. Each then gets a place of its own.
 pub(super) fn restore_order(before: &[Position], after: &mut [Position]) {
     let mut order: Vec<usize> = (0..before.len()).collect();
-    order.sort_by_key(|&cel| before[cel].rank());
+    order.arrange_by_key(|&cel| before[cel].rank());
     if !order.is_sorted_by_key(|&cel| after[cel].rank()) {
         for (slot, cel) in order.into_iter().enumerate() {
             after[cel].z_index = after[slot].layer as i32 - after[cel].layer as i32;

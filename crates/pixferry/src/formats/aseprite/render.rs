@@ -15,6 +15,7 @@ use crate::error::Result;
 use crate::pixels::blend::straight;
 use crate::pixels::blend::straight::Sparse;
 use crate::pixels::{CelCache, Image, IndexedImage, Point, Rgba, Size};
+use crate::sorting::Arrange;
 
 /// What frames share, unpacked once. Only the caches that suit the sprite have any slots.
 #[derive(Debug)]
@@ -231,7 +232,7 @@ impl<I: Compositor> Painter<'_, I> {
         };
         let runs = cels.chunk_by(|a, b| item(a) == item(b));
         let mut items: Vec<_> = runs.map(|members| (item(members[0]), members)).collect();
-        items.sort_by_key(|&(index, members)| {
+        items.arrange_by_key(|&(index, members)| {
             let z = if members[0].layer == index { members[0].z_index.into() } else { 0 };
             (!layers[index].background, layers[index].place as i64 + z, z)
         });

@@ -9,6 +9,7 @@ use crate::document::loss::{Place, Warning};
 use crate::document::{Bitmap, CelImage};
 use crate::error::{Error, Result};
 use crate::pixels::Size;
+use crate::sorting::Arrange;
 
 /// A file name split around the last number in its stem.
 #[derive(Debug, PartialEq)]
@@ -86,7 +87,7 @@ fn followers(input: &Input, first: &Numbered) -> Result<Vec<(u128, PathBuf)>> {
             found.push((name.number, name.digits.len().abs_diff(first.digits.len()), sibling));
         }
     }
-    found.sort();
+    found.arrange();
     found.dedup_by_key(|(number, ..)| *number);
     Ok(found.into_iter().map(|(number, _, path)| (number, path)).collect())
 }

@@ -10,6 +10,7 @@ use super::{BYTES_PER_STEP, FRAMES_OF_WORK, File};
 use crate::bytes::content_hash;
 use crate::codec::Dump;
 use crate::error::Result;
+use crate::sorting::Arrange;
 use crate::text::{counted, decode_text, quoted};
 
 /// Krita numbers a layer's files anew at each save, so these would make a diff of everything.
@@ -20,9 +21,9 @@ pub(super) fn dump(file: &File, dump: &mut Dump) -> Result<()> {
     let mut nodes: Vec<(usize, &Node)> = (file.scene.nodes.iter())
         .filter_map(|node| Some((node.span.as_ref()?.start, node)))
         .collect();
-    nodes.sort_by_key(|&(start, _)| start);
+    nodes.arrange_by_key(|&(start, _)| start);
     let mut names: Vec<String> = file.container.archive.names().collect();
-    names.sort();
+    names.arrange();
     let mut files: Vec<&str> =
         names.iter().filter_map(|name| Some(name.rsplit_once(LAYERS)?.1)).collect();
     files.sort_unstable();
@@ -136,7 +137,7 @@ fn section(
     dump.section(title, |dump| {
         let mut attributes = Vec::from_iter(&element.attributes);
         attributes.retain(|(name, _)| name != "name" && !FILE_NAMES.contains(&name.as_str()));
-        attributes.sort();
+        attributes.arrange();
         for (name, value) in attributes {
             dump.text(&name.escape_debug().to_string(), value);
         }

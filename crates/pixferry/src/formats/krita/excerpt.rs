@@ -10,6 +10,7 @@ use crate::bytes::zip::{Builder, NewEntry};
 use crate::codec::Excerpt;
 use crate::error::Result;
 use crate::pixels::Size;
+use crate::sorting::Arrange;
 
 /// `None` if more than the layers is chosen, or if Krita would not draw the edited file as the choice is drawn.
 pub(super) fn write(file: &File, excerpt: &Excerpt) -> Result<Option<Vec<u8>>> {
@@ -106,7 +107,7 @@ fn switched(
 
 /// An edit that lies within an earlier one is void.
 fn edited(text: &str, edits: &mut [(Range<usize>, String)]) -> String {
-    edits.sort_by_key(|(span, _)| span.start);
+    edits.arrange_by_key(|(span, _)| span.start);
     let (mut out, mut done) = (String::new(), 0);
     for (span, replacement) in edits {
         if span.start >= done {

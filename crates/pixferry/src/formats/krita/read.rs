@@ -16,6 +16,7 @@ use crate::document::sprite::{LayerId, LayerRole};
 use crate::error::{Error, Result};
 use crate::limits::Budget;
 use crate::pixels::{Point, Rgba, Size};
+use crate::sorting::Arrange;
 use crate::text::{decode_text, quoted};
 
 /// The colours of Krita's labels, from number 1.
@@ -283,7 +284,7 @@ impl<'a> Reader<'a> {
             let raster = self.raster(file, format)?;
             keys.push(Key { time: Track::ALWAYS, raster, offset: element.point()? });
         }
-        keys.sort_by_key(|key| key.time);
+        keys.arrange_by_key(|key| key.time);
         Ok(Track(keys))
     }
 

@@ -7,6 +7,7 @@ use super::xml::Element;
 use crate::document::Frame;
 use crate::error::{Error, Result};
 use crate::limits::Budget;
+use crate::sorting::Arrange;
 
 /// The end of the range in a new document, which most artists leave as it is.
 pub(super) const DEFAULT_END: i32 = 100;
@@ -128,7 +129,7 @@ impl Fade {
                 after: handle("rightTangent")?,
             });
         }
-        keys.sort_by_key(|key| key.time);
+        keys.arrange_by_key(|key| key.time);
         Ok((!keys.is_empty()).then_some(Self(keys)))
     }
 

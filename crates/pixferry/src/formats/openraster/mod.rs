@@ -48,6 +48,7 @@ use crate::document::sprite::{Outline, Sprite, Visibility};
 use crate::error::{Error, Location, Result};
 use crate::limits::{Budget, Limits};
 use crate::pixels::{self, Image, Size};
+use crate::sorting::Arrange;
 use crate::text::quoted;
 
 pub(crate) const CODEC: Codec = Codec {
@@ -167,7 +168,7 @@ impl Native for File {
         };
         let mut names: Vec<String> =
             container::other_entries(&self.archive).filter(|name| !is_shown(name)).collect();
-        names.sort();
+        names.arrange();
         for name in names {
             dump.data(&format!("entry {}", quoted(&name)), &self.unpack(&name)?);
         }

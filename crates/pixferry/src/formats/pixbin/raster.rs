@@ -10,6 +10,7 @@ use super::json::{as_count, count, unexpected};
 use crate::error::Result;
 use crate::limits::Budget;
 use crate::pixels::Size;
+use crate::sorting::Arrange;
 
 /// For each axis, the axes that run across and up its slices unless the file says otherwise.
 const USUAL_SLICE_AXES: [[usize; 2]; 3] = [[1, 2], [0, 2], [0, 1]];
@@ -114,7 +115,7 @@ impl Volume {
     fn from_minc_metadata(metadata: &Value, components: u64) -> Result<Self> {
         let axis = |name: &str| Axis::read(&metadata[name], "space_length", "offset");
         let mut space = [axis("xspace")?, axis("yspace")?, axis("zspace")?];
-        space.sort_by_key(|axis| axis.stride);
+        space.arrange_by_key(|axis| axis.stride);
         let time = axis("time").ok().filter(|time| time.len > 0);
         Ok(Self { space, time, components, slice_axes: USUAL_SLICE_AXES })
     }
@@ -161,7 +162,7 @@ impl Volume {
     pub fn shape(&self) -> Option<Vec<u64>> {
         let mut axes: Vec<Axis> = self.axes().collect();
         axes.reverse();
-        axes.sort_by_key(|axis| Reverse(axis.stride));
+        axes.arrange_by_key(|axis| Reverse(axis.stride));
         let dense_stride = |stride, axis: &Axis| {
             (axis.len == 1 || axis.stride == stride).then(|| stride * axis.len)
         };

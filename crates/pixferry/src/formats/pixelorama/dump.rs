@@ -6,6 +6,7 @@ use super::container::{Container, entry};
 use super::{File, write};
 use crate::codec::Dump;
 use crate::error::Result;
+use crate::sorting::Arrange;
 use crate::text::quoted;
 
 /// Longer strings, such as embedded textures, are shown as a hash.
@@ -19,7 +20,7 @@ pub(super) fn dump(file: &File, dump: &mut Dump) -> Result<()> {
             dump.field("container", "zip");
             value("project", &write::parse(json, budget)?, dump)?;
             let mut names: Vec<String> = archive.names().collect();
-            names.sort();
+            names.arrange();
             for name in names.iter().filter(|name| *name != entry::MANIFEST) {
                 dump.data(
                     &format!("entry {}", quoted(name)),
@@ -60,7 +61,7 @@ fn value(name: &str, json: &Value, dump: &mut Dump) -> Result<()> {
     match json {
         Value::Object(entries) if !entries.is_empty() => {
             let mut entries: Vec<_> = entries.iter().collect();
-            entries.sort_by_key(|&(key, _)| key);
+            entries.arrange_by_key(|&(key, _)| key);
             return dump.section(name, |dump| {
                 let mut entries = entries.into_iter();
                 entries

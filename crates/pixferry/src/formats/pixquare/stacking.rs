@@ -1,6 +1,8 @@
 //! Z-indices to and from a document's. Here one is a sort key among siblings, so that 1 lies above
 //! every 0. In a document it is a number of places to move.
 
+use crate::sorting::Arrange;
+
 /// A sibling's place in its stack, from the bottom, and its z-index in one frame.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) struct Placed {
@@ -10,7 +12,7 @@ pub(super) struct Placed {
 
 /// Turns the sort keys of some of `siblings` layers into moves. The others have the key 0.
 pub(super) fn keys_to_moves(keyed: &mut [Placed], siblings: usize) {
-    keyed.sort_by_key(|layer| (layer.z_index, layer.position));
+    keyed.arrange_by_key(|layer| (layer.z_index, layer.position));
     let (sunk, raised) = keyed.split_at_mut(keyed.partition_point(|layer| layer.z_index < 0));
     // A layer that moves to another's place ends up beyond it, so both ends of the stack can be aimed at.
     for (depth, layer) in (0..).zip(sunk.iter_mut().rev()) {
@@ -24,7 +26,7 @@ pub(super) fn keys_to_moves(keyed: &mut [Placed], siblings: usize) {
 /// Turns the moves of all siblings that show anything into sort keys. Groups can only have the key
 /// 0, so a layer cannot move to between two of them: the result says whether the order was kept.
 pub(super) fn moves_to_keys(moved: &mut [Placed], is_group: impl Fn(usize) -> bool) -> bool {
-    moved.sort_by_key(|layer| (layer.position as i64 + i64::from(layer.z_index), layer.z_index));
+    moved.arrange_by_key(|layer| (layer.position as i64 + i64::from(layer.z_index), layer.z_index));
     // Layers that are still in their own order can share a key.
     let runs: Vec<&mut [Placed]> = moved.chunk_by_mut(|a, b| a.position < b.position).collect();
     let has_group = |run: &&mut [Placed]| run.iter().any(|layer| is_group(layer.position));

@@ -14,6 +14,7 @@ use crate::document::Frame;
 use crate::error::{Error, Result};
 use crate::limits::Budget;
 use crate::pixels::{Opacity, Point};
+use crate::sorting::Arrange;
 
 const VIDEO: u16 = 1075;
 /// Plug-ins keep their data in resources of these numbers, and frame animation was one.
@@ -201,7 +202,7 @@ fn poses(record: &Record, ids: &HashSet<i32>, budget: &Budget) -> Result<Track> 
         poses.extend(frames.filter(|id| ids.contains(id)).map(|id| (id, pose)));
     }
     budget.keep(size_of_val(&poses[..]) as u64)?;
-    poses.sort_by_key(|&(id, _)| id);
+    poses.arrange_by_key(|&(id, _)| id);
     poses.dedup_by_key(|&mut (id, _)| id);
     let otherwise = Pose { shown: record.flags & Record::HIDDEN == 0, ..Pose::PLAIN };
     let visible =

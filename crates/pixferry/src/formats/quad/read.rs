@@ -12,6 +12,7 @@ use crate::codec::Input;
 use crate::document::loss::{Place, Warning};
 use crate::error::{Error, Location, Result};
 use crate::limits::Budget;
+use crate::sorting::Arrange;
 use crate::text::quoted;
 
 /// QUAD has no signature, so this looks for a JSON object with one of its lists.
@@ -109,7 +110,7 @@ fn bundle(archive: Archive, budget: &Budget) -> Result<Source> {
 
     // The player takes a texture of any name. Where several compete, the JSON's namesake wins.
     let own_prefix = format!("{stem}.");
-    others.sort_by_key(|other| !file_name(other).starts_with(&own_prefix));
+    others.arrange_by_key(|other| !file_name(other).starts_with(&own_prefix));
     let mut unused = Vec::new();
     for other in others {
         match texture_id(&other, &own_prefix).filter(|id| !source.textures.contains_key(id)) {

@@ -13,6 +13,7 @@ use crate::codec::{Companion, Format, Target, Written};
 use crate::document::loss::{Losses, Place};
 use crate::error::Result;
 use crate::limits::Budget;
+use crate::sorting::Arrange;
 
 /// What a file or bundle is made of.
 pub(super) struct Parts<'a> {
@@ -77,7 +78,7 @@ impl<'a> Parts<'a> {
         }
         let mut held = Vec::new();
         if let Some(Bundle { archive, others, .. }) = self.carried {
-            names.sort();
+            names.arrange();
             for name in others.iter().filter(|name| !leaves_its_folder(name)) {
                 let entry = archive.entry(name)?;
                 held.push(budget.hold(entry.len())?);

@@ -12,6 +12,7 @@ use crate::formats::aseprite::field::{Reserved, Text};
 use crate::formats::aseprite::model::{self, Body, DIRECTIONS, ExternalFile, SliceHead};
 use crate::formats::aseprite::properties;
 use crate::pixels::Rgba;
+use crate::sorting::Arrange;
 
 /// Makes the chunks that hold text, and numbers the extensions that their properties name.
 pub(in crate::formats::aseprite) struct Notes<'a> {
@@ -120,7 +121,7 @@ impl<'a> Notes<'a> {
 /// The places of the tags as the editor sorts them before it hands out their user data.
 pub(in crate::formats::aseprite) fn tag_order(tags: &[Tag]) -> Vec<usize> {
     let mut order: Vec<usize> = (0..tags.len()).collect();
-    order.sort_by_key(|&tag| (tags[tag].first, Reverse(tags[tag].last)));
+    order.arrange_by_key(|&tag| (tags[tag].first, Reverse(tags[tag].last)));
     order
 }
 

@@ -11,6 +11,7 @@ use crate::formats::aseprite::model::{
 };
 use crate::formats::aseprite::scene::{Cel, Content, Layer, LayerKind, Tileset, Tiling};
 use crate::pixels::{BlendMode, Size};
+use crate::sorting::Arrange;
 
 impl Resolver<'_> {
     pub(super) fn layer(&mut self, layer: &model::Layer) -> Result<()> {
@@ -133,7 +134,7 @@ impl Resolver<'_> {
         }
         let count = cels.len();
         cels.reverse();
-        cels.sort_by_key(|cel| cel.layer);
+        cels.arrange_by_key(|cel| cel.layer);
         cels.dedup_by_key(|cel| cel.layer);
         if cels.len() < count {
             let message = "a layer has several cels in one frame, and only the last is drawn";

@@ -8,6 +8,7 @@ use crate::error::{ErrorKind, Result};
 use crate::formats::aseprite::model::{self, DIRECTIONS};
 use crate::formats::aseprite::properties;
 use crate::pixels::Rgba;
+use crate::sorting::Arrange;
 
 /// User data does not name its owner: it belongs to whatever came last.
 #[derive(Clone, Copy)]
@@ -59,7 +60,7 @@ impl Resolver<'_> {
             pivot: key.pivot,
         };
         let mut keys: Vec<SliceKey> = slice.keys.iter().map(key).collect();
-        keys.sort_by_key(|key| key.frame);
+        keys.arrange_by_key(|key| key.frame);
         self.owner = Owner::Slice(self.outline.slices.len());
         self.outline.slices.push(Slice::new(slice.head.name.decoded(), keys));
     }

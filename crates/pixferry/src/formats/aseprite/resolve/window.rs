@@ -5,6 +5,7 @@ use crate::formats::aseprite::model::Depth;
 use crate::formats::aseprite::order::Position;
 use crate::formats::aseprite::scene::{Cel, Scene};
 use crate::pixels::{BlendMode, Rect};
+use crate::sorting::Arrange;
 
 /// Opening a file unpacks no more pixels than this to find out whether a warning is due.
 const MOST_INSPECTED: u64 = 16 << 20;
@@ -118,7 +119,9 @@ fn z_indices_cross_groups(scene: &Scene, frames: &[Vec<&Cel>]) -> bool {
     frames.iter().filter(|cels| cels.iter().any(|cel| cel.z_index != 0)).any(|cels| {
         let mut flat = cels.clone();
         flat.retain(|cel| !scene.layers[cel.layer].background);
-        flat.sort_by_key(|cel| Position { layer: cel.layer, z_index: cel.z_index.into() }.rank());
+        flat.arrange_by_key(|cel| {
+            Position { layer: cel.layer, z_index: cel.z_index.into() }.rank()
+        });
         !flat.is_sorted_by_key(composed_rank)
     })
 }

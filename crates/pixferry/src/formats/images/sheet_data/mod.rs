@@ -10,6 +10,7 @@ use crate::document::{Slice, SliceKey, Tag, UserData};
 use crate::error::{Error, Location, Result};
 use crate::limits::Budget;
 use crate::pixels::{Point, Rect, Size};
+use crate::sorting::Arrange;
 use crate::text::counted;
 
 pub(super) const TITLE: &str = "sheet data";
@@ -139,7 +140,7 @@ impl SheetData {
         }
         let first = self.frames.first().and_then(pattern);
         if self.frames.iter().all(|frame| frame.index.is_some()) {
-            self.frames.sort_by_key(|frame| frame.index);
+            self.frames.arrange_by_key(|frame| frame.index);
         } else if first.is_some() && self.frames.iter().all(|frame| pattern(frame) == first) {
             self.frames.sort_by_cached_key(|frame| frame.numbered().map(|(_, number, _)| number));
         } else {
@@ -216,7 +217,7 @@ fn slice(node: &Node) -> Result<Slice> {
         })
     };
     let mut keys = node.get("keys").members()?.map(key).collect::<Result<Vec<_>>>()?;
-    keys.sort_by_key(|key| key.frame);
+    keys.arrange_by_key(|key| key.frame);
     Ok(Slice { user_data: user_data(node)?, ..Slice::new(node.get("name").text()?, keys) })
 }
 

@@ -8,6 +8,7 @@ use crate::formats::pixelorama::variant::Variant;
 use crate::limits::Budget;
 use crate::pixels::blend::truncated::rounded;
 use crate::pixels::{Image, Rgba, Size};
+use crate::sorting::Arrange;
 
 /// Godot makes no gradient or curve with more entries.
 const MOST_ENTRIES: f64 = 16384.0;
@@ -98,7 +99,7 @@ fn gradient(texture: &Variant, budget: &Budget) -> Option<Result<Image>> {
     let option = |key| gradient.get(key).and_then(Variant::number).unwrap_or(0.0) as i32;
     let (offsets, colors) = (floats(gradient.get("offsets")?)?, floats(gradient.get("colors")?)?);
     let mut stops: Vec<_> = offsets.into_iter().zip(colors.as_chunks().0.iter().copied()).collect();
-    stops.sort_by(|a, b| a.0.total_cmp(&b.0));
+    stops.arrange_by(|a, b| a.0.total_cmp(&b.0));
     let (mode, space) = (option("interpolation_mode"), option("interpolation_color_space"));
     let gradient = Gradient { stops, mode, space };
     let color = |at: usize| rounded(gradient.at(at as f32 / (width - 1).max(1) as f32));

@@ -17,6 +17,7 @@ use crate::formats::pixelorama::manifest::{Kind, Manifest};
 use crate::formats::pixelorama::release::{Clipping, GroupOpacity};
 use crate::pixels::Image;
 use crate::pixels::blend::{straight, truncated};
+use crate::sorting::Arrange;
 
 /// How the layers are stacked, which is the same in every frame.
 #[derive(Debug)]
@@ -95,7 +96,7 @@ pub fn image_order(manifest: &Manifest, frame: usize) -> Option<Vec<usize>> {
     let cels = &manifest.frames[frame].cels;
     cels.iter().any(|cel| cel.z_index != 0).then(|| {
         let mut order: Vec<usize> = (0..cels.len()).collect();
-        order.sort_by_key(|&layer| {
+        order.arrange_by_key(|&layer| {
             (layer as i64 + i64::from(cels[layer].z_index), cels[layer].z_index)
         });
         order

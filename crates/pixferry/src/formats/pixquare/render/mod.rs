@@ -17,6 +17,7 @@ use crate::error::Result;
 use crate::limits::Budget;
 use crate::pixels::blend::premultiplied::{self, Canvas, Premultiplied};
 use crate::pixels::{Image, Opacity};
+use crate::sorting::Arrange;
 
 /// Draws one frame, or single layers of it.
 pub(super) struct Painter<'a> {
@@ -89,7 +90,8 @@ impl<'a> Painter<'a> {
     fn in_order<'n>(&self, nodes: &'n [Node]) -> Vec<&'n Node> {
         let mut shown: Vec<&Node> =
             nodes.iter().filter(|node| self.layers.shows(node.id, node.visible)).collect();
-        shown.sort_by_key(|node| node.exposures.get(self.frame).map_or(0, |shown| shown.z_index));
+        shown
+            .arrange_by_key(|node| node.exposures.get(self.frame).map_or(0, |shown| shown.z_index));
         shown
     }
 
