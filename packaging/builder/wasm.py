@@ -18,6 +18,10 @@ _FLAGS = [
     "-Ctarget-feature=+simd128",
     # Drawing recurses as deep as groups nest, so the stack is as large as a native thread's.
     "-Clink-arg=-zstack-size=2097152",
+    # For size. Pixel loops ask for their own inlining, and the engine that runs the module unrolls loops itself.
+    "-Cllvm-args=-inline-threshold=45",
+    "-Cllvm-args=-unroll-runtime=false",
+    "-Cllvm-args=-unroll-allow-partial=false",
     # Otherwise the messages of panics hold the builder's home folder.
     f"--remap-path-prefix={_CRATES}=crates",
 ]

@@ -1,5 +1,7 @@
 //! `pixferry-wasm-glue MODULE FOLDER` writes `pixferry.wasm` and the `glue.js` that calls it.
 
+mod order;
+
 use std::fs;
 use std::path::PathBuf;
 
@@ -13,9 +15,6 @@ fn main() -> Result<()> {
         .input_path(module)
         .no_modules(true)?
         .omit_default_module_path(true)
-        .demangle(false)
-        .remove_name_section(true)
-        .remove_producers_section(true)
         .generate_output()?;
     // The script form keeps its state in a closure. Inside a function, each call gives an instance of its own.
     let glue = format!(
@@ -29,5 +28,5 @@ fn main() -> Result<()> {
     );
     fs::create_dir_all(folder)?;
     fs::write(folder.join("glue.js"), glue)?;
-    Ok(fs::write(folder.join("pixferry.wasm"), output.wasm_mut().emit_wasm())?)
+    Ok(fs::write(folder.join("pixferry.wasm"), order::by_name(&output.wasm_mut().emit_wasm())?)?)
 }
