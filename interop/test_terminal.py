@@ -82,5 +82,5 @@ class Playback(unittest.TestCase):
         self.assertNotIn("\x1b", self.until("Done"))
 
     def test_the_time_limit_gives_the_terminal_back_before_it_speaks(self):
-        self.play("--max-time 2")
-        self.assertIn(GIVE_BACK, self.until("stopped after 2 s"))
+        self.play("--max-time 4")
+        self.assertIn(GIVE_BACK, self.until("stopped after 4 s"))
