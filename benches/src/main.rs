@@ -13,7 +13,7 @@ use table::Tables;
 
 type Row = fn(&Samples, &mut Tables) -> Result<()>;
 
-const ROWS: [(&str, Row); 12] = [
+const ROWS: [(&str, Row); 13] = [
     ("aseprite", rows::editors::aseprite),
     ("pixquare", rows::editors::pixquare),
     ("pixelorama", rows::editors::pixelorama),
@@ -22,6 +22,7 @@ const ROWS: [(&str, Row); 12] = [
     ("quad", rows::scalar::quad),
     ("pixbin", rows::pixbin::codec),
     ("images", rows::images::encoders),
+    ("sizes", rows::sizes::optimize),
     ("memory", rows::growth::memory),
     ("growth", rows::growth::time),
     ("commands", rows::commands::convert),

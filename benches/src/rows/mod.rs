@@ -7,3 +7,4 @@ pub mod images;
 pub mod photoshop;
 pub mod pixbin;
 pub mod scalar;
+pub mod sizes;

@@ -88,6 +88,7 @@ class _JobOptions(DrawOptions, total=False):
     speed: float
     loop: int | None
     bleed: bool
+    optimize: bool
     extrude: int
 
 

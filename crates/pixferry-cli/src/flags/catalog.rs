@@ -159,6 +159,7 @@ fn targets() -> Vec<Arg> {
         value("keep", "WHAT", "What to keep when the target would draw the same layers differently [default: layers]")
             .value_parser(keeps),
         switch("bleed", "Give clear pixels the nearest colour, against dark fringes under filtering"),
+        switch("optimize", "Spend time on a smaller PNG, APNG, GIF or WebP; equal frames in a row become one"),
         value("kpix-version", "N", "The KPix version to write [default: 3, or more if the counts need it]"),
         value("pxo-version", "N", "The pxo_version to write; upgrades a Pixelorama 0.x file [default: 7]"),
         value("extrude", "N", "Repeat each tile's edge pixels N times in a Tiled tileset"),
@@ -213,6 +214,7 @@ fn layout() -> Vec<Arg> {
                 "bleed",
                 "Give clear pixels the nearest colour, against dark fringes under filtering",
             ),
+            switch("optimize", "Spend time on a smaller PNG or WebP with the same pixels"),
             switch("power-of-two", "Make the sheet's sides powers of two"),
             value("max-size", "N|WxH", "The largest page; what does not fit goes on further pages"),
             switch(

@@ -5,6 +5,7 @@ use std::path::Path;
 use std::str::FromStr;
 
 use crate::error::{Error, Result};
+use crate::pixels::png::CAN_SQUEEZE;
 use crate::text::quoted;
 
 /// A kind of file. It parses from its [name](Self::name) or from an extension, in any letter case.
@@ -152,6 +153,17 @@ impl Format {
         Self::all().find(|format| {
             format.extensions().iter().any(|known| known.eq_ignore_ascii_case(extension))
         })
+    }
+
+    /// Why [`optimize`](super::WriteOptions::optimize) does nothing for it, if that is so.
+    pub(crate) fn why_not_optimized(self) -> Option<&'static str> {
+        match self {
+            Self::Png if !CAN_SQUEEZE || !cfg!(feature = "images") => {
+                Some("this build lacks oxipng, which needs C")
+            }
+            Self::Png | Self::Apng | Self::Gif | Self::WebP => None,
+            _ => Some("it is for PNG, APNG, GIF and WebP"),
+        }
     }
 
     /// The name for programs, such as `pxo-draft`.

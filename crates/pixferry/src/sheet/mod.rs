@@ -183,7 +183,11 @@ fn make(planned: &Planned, options: &Options, budget: &Budget) -> Result<Sheet> 
             format!("palette indices are not kept, as {reason}"),
         )
     });
-    let warnings = warnings.into_iter().chain(renumbered).collect();
+    let idle = format
+        .why_not_optimized()
+        .filter(|_| options.optimize)
+        .map(|reason| Warning::idle("optimize", reason));
+    let warnings = warnings.into_iter().chain(renumbered).chain(idle).collect();
     let (losses, frames) = (losses.into_vec(), cutouts.frames.len());
     Ok(Sheet { outputs, losses, warnings, pages: packing.pages, frames })
 }

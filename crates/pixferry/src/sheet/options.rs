@@ -36,6 +36,8 @@ pub struct Options {
     pub extrude: u32,
     /// Gives clear pixels the colour of the nearest that shows, so that filtering makes no dark fringe.
     pub bleed: bool,
+    /// Spends time on a smaller PNG or WebP with the same pixels.
+    pub optimize: bool,
     /// Makes both sides of each page powers of two.
     pub power_of_two: bool,
     /// The largest page. What does not fit goes on further pages.

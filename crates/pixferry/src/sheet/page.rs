@@ -71,6 +71,7 @@ pub(crate) struct Page {
     indexed: Option<IndexedImage>,
     space: ColorSpace,
     is_bled: bool,
+    optimize: bool,
     keeps_mode: bool,
     has_background: bool,
     outline: Outline,
@@ -114,7 +115,11 @@ impl Page {
             }
             indexed = Some(IndexedImage { palette: palette.into(), indices });
         }
-        Ok(Self { is_bled: options.bleed, ..Self::of(image, indexed, space.clone()) })
+        Ok(Self {
+            is_bled: options.bleed,
+            optimize: options.optimize,
+            ..Self::of(image, indexed, space.clone())
+        })
     }
 
     pub fn of(image: Image, indexed: Option<IndexedImage>, space: ColorSpace) -> Self {
@@ -124,6 +129,7 @@ impl Page {
             indexed,
             space,
             is_bled: false,
+            optimize: false,
             keeps_mode: false,
             has_background: false,
             outline,
@@ -138,7 +144,8 @@ impl Page {
     }
 
     pub fn encode(&self, format: Format, budget: &Budget, losses: &mut Losses) -> Result<Vec<u8>> {
-        let target = Target { format, stem: "", options: &WriteOptions::default(), budget };
+        let options = &WriteOptions { optimize: self.optimize, ..WriteOptions::default() };
+        let target = Target { format, stem: "", options, budget };
         match format.encoder() {
             // A build without the images feature still makes PNG sheets.
             None if format == Format::Png => {

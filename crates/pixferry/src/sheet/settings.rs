@@ -22,6 +22,7 @@ settings!(Options, inner selection: Selection, [
     setting!("border", border),
     setting!("extrude", extrude),
     setting!("bleed", bleed),
+    setting!("optimize", optimize),
     setting!("power-of-two", power_of_two),
     setting!("max-size", max_size),
     Setting {

@@ -1,6 +1,6 @@
 //! Writing bit fields with the lowest bit first, as both GIF and WebP do.
 
-#[derive(Debug, Default)]
+#[derive(Debug, Clone, Default)]
 pub(super) struct BitWriter {
     bytes: Vec<u8>,
     pending: u64,
@@ -22,6 +22,11 @@ impl BitWriter {
 
     pub fn flag(&mut self, set: bool) {
         self.put(set.into(), 1);
+    }
+
+    /// The bits so far.
+    pub fn len(&self) -> usize {
+        8 * self.bytes.len() + self.pending_len as usize
     }
 
     /// Fills the last byte with zeros.

@@ -19,6 +19,8 @@ pub(super) struct Change {
     pub image: Image,
     pub blend: Blend,
     pub disposal: Disposal,
+    /// What lies beneath it, where the writer is to choose which unchanged pixels to leave out.
+    pub under: Option<Image>,
 }
 
 impl Change {
@@ -34,7 +36,13 @@ impl Change {
 
     pub fn replacing(frame: &Image, area: Rect, budget: &Budget) -> Result<Self> {
         let image = frame.cropped(area, budget)?;
-        Ok(Self { at: area.origin(), image, blend: Blend::Replace, disposal: Disposal::Keep })
+        Ok(Self {
+            at: area.origin(),
+            image,
+            blend: Blend::Replace,
+            disposal: Disposal::Keep,
+            under: None,
+        })
     }
 
     /// Only the pixels that differ from `before`. `None` unless they are all opaque, since
@@ -51,7 +59,7 @@ impl Change {
             }
             true
         });
-        Ok(opaque.then_some(Self { image, blend: Blend::Over, ..*self }))
+        Ok(opaque.then_some(Self { image, blend: Blend::Over, under: None, ..*self }))
     }
 
     pub fn area(&self) -> Rect {
@@ -171,16 +179,9 @@ pub(super) fn stream_exact(
 ) -> Result<()> {
     let size = animation.sprite.outline().size;
     let keeps_unseen = animation.sprite.keeps_unseen_colors();
-    let draw = |step: usize| {
-        let mut frame = animation.sprite.draw(animation.order[step])?;
-        if !keeps_unseen {
-            vectorised!(clear_unseen(frame.pixels_mut()));
-        }
-        Ok(frame)
-    };
     let mut batches = Batches::new(write);
     let mut shown: Option<Image> = None;
-    parallel::stream(animation.order.len(), size.area(), draw, |frame| {
+    stream_frames(animation, |frame| {
         let change = match shown.take() {
             Some(before) => {
                 let area = changed_area(&before, &frame);
@@ -198,6 +199,22 @@ pub(super) fn stream_exact(
         batches.push(change)
     })?;
     batches.flush()
+}
+
+/// Hands `take` each frame in turn, without colours under alpha 0 unless they are wanted.
+pub(super) fn stream_frames(
+    animation: &Animation,
+    take: impl FnMut(Image) -> Result<()>,
+) -> Result<()> {
+    let Animation { sprite, order, .. } = animation;
+    let draw = |step: usize| {
+        let mut frame = sprite.draw(order[step])?;
+        if !sprite.keeps_unseen_colors() {
+            vectorised!(clear_unseen(frame.pixels_mut()));
+        }
+        Ok(frame)
+    };
+    parallel::stream(order.len(), sprite.outline().size.area(), draw, take)
 }
 
 #[inline(always)]

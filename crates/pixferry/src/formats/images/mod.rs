@@ -18,6 +18,7 @@
 mod bits;
 mod bmp;
 mod changes;
+mod cheapest;
 mod color;
 mod entries;
 mod gif;
@@ -34,6 +35,7 @@ mod sheet;
 mod sheet_data;
 #[cfg(test)]
 mod tests;
+mod timeline;
 mod timing;
 mod webp;
 

@@ -2,7 +2,6 @@
 
 use std::time::Duration;
 
-use crate::codec::Animation;
 use crate::document::loss::{Losses, Place};
 use crate::text::counted;
 
@@ -22,12 +21,6 @@ const SHORTEST_GIF_DELAY: u64 = 2;
 
 const WEBP_UNIT: Duration = Duration::from_millis(1);
 const LONGEST_WEBP_DELAY: u32 = (1 << 24) - 1;
-
-/// How long each step of the animation shows.
-pub(super) fn durations(animation: &Animation) -> Vec<Duration> {
-    let durations = &animation.sprite.outline().durations;
-    animation.order.iter().map(|&frame| durations[frame]).collect()
-}
 
 /// When each frame ends, in whole units. Rounding the ends, not the durations, keeps errors from adding up.
 fn ends(durations: &[Duration], unit: Duration, longest: u32) -> Vec<u64> {

@@ -17,6 +17,7 @@ use crate::document::loss::{Losses, Place};
 use crate::document::sprite::Visibility;
 use crate::error::Result;
 use crate::parallel;
+use crate::pixels::png;
 use crate::text::counted;
 
 /// The metadata that a document keeps, or that follows from the pixels.
@@ -44,6 +45,9 @@ impl Native for File {
     ) -> Result<Option<Written>> {
         let options = self.options();
         let bytes = match (target.format, frame) {
+            (Format::Png, Some(frame)) if target.options.optimize => {
+                Some(png::squeeze(self.to_png(frame, losses)?, png::Leeway::None)?)
+            }
             (Format::Png, Some(frame)) => Some(self.to_png(frame, losses)?),
             (Format::Obj, _) => Some(self.to_obj(losses)?),
             // A range is about the picture, so that is what is wanted.

@@ -18,6 +18,8 @@ pub(crate) enum Layout<'a> {
     Bytes(&'a [Rgba]),
     GreyAlpha,
     Rgb,
+    /// RGB, in which this colour stands for clear.
+    Keyed(Rgba),
     Rgba,
 }
 
@@ -56,7 +58,7 @@ pub(crate) fn export(
     palette.sort_unstable_by_key(|color| color.to_bits());
     let numbers =
         indexed.renumbering(|color| palette.partition_point(|c| c.to_bits() < color.to_bits()));
-    encode_packed(&indexed.indices, image.size(), &numbers, &palette, space)
+    encode_indices(&indexed.indices, image.size(), &numbers, Layout::Packed(&palette), space)
 }
 
 /// Without a palette: as RGBA or RGB, or as grey and alpha if that is wanted and holds the picture.
@@ -96,15 +98,16 @@ impl Image {
     }
 }
 
-/// Indices in as few bits as `palette` allows, after putting them through `numbers`.
-pub(crate) fn encode_packed(
+/// Indices in a layout with a palette, after putting them through `numbers`.
+pub(crate) fn encode_indices(
     indices: &[u8],
     size: Size,
     numbers: &[u8; 256],
-    palette: &[Rgba],
+    layout: Layout,
     space: &ColorSpace,
 ) -> Result<Vec<u8>> {
-    let (width, depth) = (size.width as usize, index_depth(palette.len()));
+    let width = size.width as usize;
+    let depth = if let Layout::Packed(palette) = layout { index_depth(palette.len()) } else { 8 };
     let pack = match depth {
         1 => pack_row::<8>,
         2 => pack_row::<4>,
@@ -116,7 +119,7 @@ pub(crate) fn encode_packed(
     for (row, packed) in indices.chunks_exact(width).zip(rows.chunks_exact_mut(row_len)) {
         pack(row, numbers, packed);
     }
-    encode_rows(&rows, size, Layout::Packed(palette), Filter::NoFilter, space)
+    encode_rows(&rows, size, layout, Filter::NoFilter, space)
 }
 
 fn pack_row<const PER_BYTE: usize>(row: &[u8], numbers: &[u8; 256], packed: &mut [u8]) {
@@ -132,13 +135,18 @@ fn pack_row<const PER_BYTE: usize>(row: &[u8], numbers: &[u8; 256], packed: &mut
     }
 }
 
-fn encode_colors(image: &Image, layout: Layout, space: &ColorSpace) -> Result<Vec<u8>> {
+/// `layout` is one of those that have red, green and blue.
+pub(crate) fn encode_colors(image: &Image, layout: Layout, space: &ColorSpace) -> Result<Vec<u8>> {
     let filter = if favours_prediction(image) { Filter::Adaptive } else { Filter::NoFilter };
     if let Layout::Rgba = layout {
         return encode_rows(image.as_bytes(), image.size(), layout, filter, space);
     }
     let mut rows = try_zeroed::<[u8; 3]>(image.size().area())?;
     rows.iter_mut().zip(image.pixels()).for_each(|(to, pixel)| *to = [pixel.r, pixel.g, pixel.b]);
+    if let Layout::Keyed(key) = layout {
+        let clear = rows.iter_mut().zip(image.pixels()).filter(|(_, pixel)| pixel.a == 0);
+        clear.for_each(|(to, _)| *to = [key.r, key.g, key.b]);
+    }
     encode_rows(rows.as_flattened(), image.size(), layout, filter, space)
 }
 
@@ -175,13 +183,16 @@ pub(crate) fn write_file(
         }
         Layout::Bytes(_) => (ColorType::Indexed, BitDepth::Eight),
         Layout::GreyAlpha => (ColorType::GrayscaleAlpha, BitDepth::Eight),
-        Layout::Rgb => (ColorType::Rgb, BitDepth::Eight),
+        Layout::Rgb | Layout::Keyed(_) => (ColorType::Rgb, BitDepth::Eight),
         Layout::Rgba => (ColorType::Rgba, BitDepth::Eight),
     };
     if let Layout::Packed(palette) | Layout::Bytes(palette) = layout {
         info.palette = Some(palette.iter().flat_map(|c| [c.r, c.g, c.b]).collect());
         let last = palette.iter().rposition(|color| color.a != u8::MAX);
         info.trns = last.map(|last| palette[..=last].iter().map(|color| color.a).collect());
+    }
+    if let Layout::Keyed(key) = layout {
+        info.trns = Some(vec![0, key.r, 0, key.g, 0, key.b].into());
     }
     info.icc_profile = space.rgb_profile().map(Cow::Borrowed);
     info.source_gamma = space.gamma.filter(|&gamma| gamma != 0).map(ScaledFloat::from_scaled);

@@ -3,14 +3,17 @@
 mod decode;
 mod encode;
 mod prediction;
+mod squeeze;
 #[cfg(test)]
 mod tests;
 
 pub(crate) use decode::{decode, decode_indices};
 pub(crate) use encode::{
-    Layout, encode, encode_packed, export, export_direct, export_indexed, index_depth, write_file,
+    Layout, encode, encode_colors, encode_indices, export, export_direct, export_indexed,
+    index_depth, write_file,
 };
 pub(crate) use prediction::favours_prediction;
+pub(crate) use squeeze::{CAN_SQUEEZE, Leeway, squeeze};
 
 use super::Size;
 use crate::bytes::Put;

@@ -22,6 +22,12 @@ pub(super) struct Frame<'a> {
 
 impl Frame<'_> {
     pub fn to_bytes(&self) -> Vec<u8> {
+        let code_size = code_size(self.indices);
+        self.around(code_size, &lzw::compress(self.indices, code_size))
+    }
+
+    /// The block around indices that are compressed already.
+    pub fn around(&self, code_size: u8, stream: &[u8]) -> Vec<u8> {
         let disposal = match self.change.disposal {
             Disposal::Keep => DISPOSAL_KEEP,
             Disposal::Clear => DISPOSAL_CLEAR,
@@ -45,10 +51,8 @@ impl Frame<'_> {
             put_table(&mut block, table);
         }
 
-        let used_bits = self.indices.iter().fold(0, |all, index| all | index);
-        let code_size = (u8::BITS - used_bits.leading_zeros()).max(2) as u8;
         block.push(code_size);
-        for piece in lzw::compress(self.indices, code_size).chunks(u8::MAX.into()) {
+        for piece in stream.chunks(u8::MAX.into()) {
             block.put(&[piece.len() as u8]).put(piece);
         }
         block.push(0);
@@ -85,6 +89,12 @@ impl Body {
         file.put(&self.frames).put(&[TRAILER]);
         file
     }
+}
+
+/// The bits in the largest index, or the fewest that GIF allows.
+pub(super) fn code_size(indices: &[u8]) -> u8 {
+    let used_bits = indices.iter().fold(0, |all, index| all | index);
+    (u8::BITS - used_bits.leading_zeros()).max(2) as u8
 }
 
 fn padded_len(table: &[Rgba]) -> usize {

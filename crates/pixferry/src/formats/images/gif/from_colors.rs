@@ -2,19 +2,18 @@
 
 use std::collections::BTreeSet;
 
-use super::TABLE_LEN;
 use super::blocks::{Body, Frame};
 use super::plan::{Picture, Planner, Room};
-use crate::codec::Frames;
+use super::{TABLE_LEN, smallest};
+use crate::codec::{Frames, Target};
 use crate::document::loss::{Losses, Place};
 use crate::error::Result;
 use crate::formats::images::changes::{self, Batches, Change};
 use crate::formats::images::patch::Disposal;
-use crate::limits::Budget;
 use crate::parallel;
 use crate::pixels::quantize::Quantizer;
 use crate::pixels::simd::vectorised;
-use crate::pixels::{ColorTable, Image, Indexed, Rgba};
+use crate::pixels::{ColorTable, Image, Indexed, Rgba, Size};
 use crate::text::counted;
 
 /// The frames, and how many had partly transparent pixels.
@@ -22,13 +21,15 @@ pub(super) fn encode(
     sprite: &dyn Frames,
     order: &[usize],
     delays: &[u16],
-    budget: &Budget,
+    target: &Target,
     losses: &mut Losses,
 ) -> Result<(Body, usize)> {
     let starts_clear = must_start_clear(sprite, order)?;
-    let mut tables = Tables { delays, starts_clear, ..Tables::default() };
+    let optimize = target.options.optimize;
+    let mut tables =
+        Tables { delays, starts_clear, size: sprite.outline().size, optimize, ..Tables::default() };
     let mut batches = Batches::new(|changes: &[Change]| tables.add(changes));
-    let mut planner = Planner::new(budget);
+    let mut planner = Planner::new(target);
     let mut translucent = 0;
     let draw = |step: usize| {
         let (mut picture, is_translucent) = harden(sprite.draw(order[step])?)?;
@@ -55,7 +56,8 @@ pub(super) fn encode(
             (Vec::from_iter(counts).join(" or "), counted(tables.reduced.len(), "frame"));
         losses.approximated(Place::Palette, format!("colours reduced to {counts} in {frames}"));
     }
-    let body = Body { global: stored(&tables.global), background: 0, frames: tables.frames };
+    let body =
+        Body { global: stored(tables.global.colors()), background: 0, frames: tables.frames };
     Ok((body, translucent))
 }
 
@@ -101,6 +103,8 @@ struct Tables<'a> {
     /// Those of the frames still to come.
     delays: &'a [u16],
     starts_clear: bool,
+    size: Size,
+    optimize: bool,
     global: ColorTable,
     frames: Vec<u8>,
     /// How many colours were left in each frame that had too many.
@@ -111,8 +115,10 @@ impl Tables<'_> {
     fn add(&mut self, changes: &[Change]) -> Result<()> {
         // Some players clear a frame's area to transparent only if the frame has such an entry.
         let needs_clear = |n: usize, change: &Change| {
+            let is_first = n == 0 && self.frames.is_empty();
             change.disposal == Disposal::Clear
-                || (n == 0 && self.frames.is_empty() && self.starts_clear)
+                || change.under.is_some()
+                || (is_first && (self.starts_clear || change.image.size() != self.size))
         };
         let indexed =
             changes::each(changes, |n, change| index(&change.image, needs_clear(n, change)))?;
@@ -127,9 +133,14 @@ impl Tables<'_> {
             let indices: Vec<u8> =
                 pixels.indices.iter().map(|&index| numbers[usize::from(index)]).collect();
             let transparent = table.index_of(Rgba::CLEAR).map(|index| index as u8);
-            let local = local.map(stored);
-            let (delay, table) = (delays[n], local.as_deref());
-            Ok(Frame { change, delay, table, transparent, indices: &indices }.to_bytes())
+            let (delay, local) = (delays[n], local.map(|local| stored(local.colors())));
+            let frame =
+                Frame { change, delay, table: local.as_deref(), transparent, indices: &indices };
+            Ok(if self.optimize {
+                smallest::block(&frame, Some(table.colors()))
+            } else {
+                frame.to_bytes()
+            })
         })?;
         blocks.iter().for_each(|block| self.frames.extend_from_slice(block));
         Ok(())
@@ -191,9 +202,9 @@ fn new_table(colors: &[Rgba]) -> ColorTable {
 }
 
 /// The transparent entry is not quite black, so that no table with one is a ramp either.
-fn stored(table: &ColorTable) -> Vec<Rgba> {
-    let is_ramp = (0..=u8::MAX).zip(table.colors()).all(|(grey, c)| [c.r, c.g, c.b] == [grey; 3]);
+pub(super) fn stored(table: &[Rgba]) -> Vec<Rgba> {
+    let is_ramp = (0..=u8::MAX).zip(table).all(|(grey, c)| [c.r, c.g, c.b] == [grey; 3]);
     let store =
         |&color: &Rgba| if color.a == 0 { Rgba { b: is_ramp.into(), ..color } } else { color };
-    table.colors().iter().map(store).collect()
+    table.iter().map(store).collect()
 }

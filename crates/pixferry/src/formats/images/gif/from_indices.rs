@@ -6,11 +6,11 @@ use std::sync::Arc;
 
 use super::blocks::{Body, Frame};
 use super::plan::{Picture, Planner, Room};
-use crate::codec::Frames;
+use super::smallest;
+use crate::codec::{Frames, Target};
 use crate::error::Result;
 use crate::formats::images::changes::{self, Batches, Change};
 use crate::formats::images::entries;
-use crate::limits::Budget;
 use crate::pixels::{IndexedImage, Rgba};
 
 /// What the indices of one frame mean.
@@ -48,7 +48,7 @@ pub(super) fn encode(
     sprite: &dyn Frames,
     order: &[usize],
     mut delays: &[u16],
-    budget: &Budget,
+    target: &Target,
 ) -> Result<Option<(Body, usize)>> {
     // The tables of the frames that are being planned or wait in a batch.
     let waiting = RefCell::new(VecDeque::<Table>::new());
@@ -56,21 +56,23 @@ pub(super) fn encode(
     let mut batches = Batches::new(|changes: &[Change]| {
         let tables: Vec<Table> = waiting.borrow_mut().drain(..changes.len()).collect();
         let delays = delays.split_off(..changes.len()).unwrap_or_default();
-        written.add(changes, &tables, delays, budget)
+        written.add(changes, &tables, delays, target)
     });
-    let mut planner = Planner::new(budget);
+    let mut planner = Planner::new(target);
     let (mut palette, mut era, mut translucent) = (Vec::new(), 0u8, 0);
     let is_indexed = entries::stream(sprite, order, |frame| {
+        let frame = if target.options.optimize { frame.without_unused_end(true) } else { frame };
         let table = Table::of(&frame);
         translucent += usize::from(table.is_translucent);
         // Under another palette, the same index is another pixel and has to be drawn again.
         if !entries::unite(&mut palette, &frame.palette) {
             (palette, era) = (frame.palette.to_vec(), era.wrapping_add(1));
         }
-        let image = frame.indices.map(budget, |index| match frame.palette[usize::from(index)] {
-            color if is_clear(color) => Rgba::CLEAR,
-            _ => Rgba { b: era, ..entries::stand_in(index) },
-        })?;
+        let image =
+            frame.indices.map(target.budget, |index| match frame.palette[usize::from(index)] {
+                color if is_clear(color) => Rgba::CLEAR,
+                _ => Rgba { b: era, ..entries::stand_in(index) },
+            })?;
         let room = if table.transparent.is_some() { Room::Spare } else { Room::Full };
         waiting.borrow_mut().push_back(table);
         let change = planner.advance(Some(Picture { image, room }))?;
@@ -97,7 +99,7 @@ impl Written {
         changes: &[Change],
         tables: &[Table],
         delays: &[u16],
-        budget: &Budget,
+        target: &Target,
     ) -> Result<()> {
         let body = &mut self.body;
         if let Some(first) = tables.first().filter(|_| body.frames.is_empty()) {
@@ -107,13 +109,18 @@ impl Written {
             tables.iter().map(|table| entries::unite(&mut body.global, &table.palette)).collect();
         let blocks = changes::each(changes, |n, change| {
             let Table { palette, transparent, .. } = &tables[n];
-            let indices = change.image.map(budget, |pixel| match pixel.a {
+            let indices = change.image.map(target.budget, |pixel| match pixel.a {
                 0 => transparent.unwrap_or(0),
                 _ => entries::index_of(pixel),
             })?;
             let table = (!is_global[n]).then_some(&palette[..]);
             let (delay, indices) = (delays[n], indices.pixels());
-            Ok(Frame { change, delay, table, transparent: *transparent, indices }.to_bytes())
+            let frame = Frame { change, delay, table, transparent: *transparent, indices };
+            Ok(if target.options.optimize {
+                smallest::block(&frame, None)
+            } else {
+                frame.to_bytes()
+            })
         })?;
         for ((block, table), is_global) in blocks.iter().zip(tables).zip(is_global) {
             self.opaque

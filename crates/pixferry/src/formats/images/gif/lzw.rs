@@ -9,7 +9,7 @@ use weezl::decode::Configuration;
 use crate::error::{Error, Result};
 use crate::formats::images::bits::BitWriter;
 
-const CODE_BITS: u32 = 12;
+pub(super) const CODE_BITS: u32 = 12;
 const SLOTS: usize = 1 << 14;
 
 /// Compresses indices that each fit in `code_size` (2 to 8) bits.
@@ -34,21 +34,21 @@ pub(super) fn compress(indices: &[u8], code_size: u8) -> Vec<u8> {
 }
 
 /// The strings that have a code.
-struct Strings {
+pub(super) struct Strings {
     /// Open addressing. Each holds a string's last index, the code of the rest, and its own code.
     slots: Vec<u32>,
     /// The codes of one zero, two zeros, and so on.
     zero_runs: Vec<u32>,
-    next_code: u32,
+    pub next_code: u32,
 }
 
 impl Strings {
-    fn new(clear: u32) -> Self {
+    pub fn new(clear: u32) -> Self {
         Self { slots: vec![0; SLOTS], zero_runs: vec![0], next_code: clear + 2 }
     }
 
     /// The bits in a code, which are those of the highest that is in use.
-    fn code_len(&self) -> u32 {
+    pub fn code_len(&self) -> u32 {
         (self.next_code - 1).ilog2() + 1
     }
 
@@ -67,8 +67,7 @@ impl Strings {
         }
         for &index in &indices[len..] {
             let key = u32::from(index) << CODE_BITS | code;
-            // Only the shift and the xor wait for the code before.
-            let mut slot = (u32::from(index).wrapping_mul(0x9E37_79B1) >> 18 ^ code << 2) as usize;
+            let mut slot = first_slot(code, index);
             loop {
                 slot %= SLOTS;
                 match self.slots[slot] {
@@ -86,6 +85,36 @@ impl Strings {
         }
         (code, len)
     }
+
+    /// The code of a string with one more index. Runs of zeros are found only if they came through [`add`](Self::add).
+    #[inline(always)]
+    pub fn find(&self, code: u32, index: u8) -> Option<u32> {
+        let key = u32::from(index) << CODE_BITS | code;
+        let tried = (first_slot(code, index)..).map(|slot| self.slots[slot % SLOTS]);
+        let found = tried.take_while(|&found| found != 0).find(|found| found >> CODE_BITS == key);
+        found.map(|found| found % (1 << CODE_BITS))
+    }
+
+    /// Enters a string with one more index under the next code, and returns its slot.
+    pub fn add(&mut self, code: u32, index: u8) -> usize {
+        let mut slot = first_slot(code, index) % SLOTS;
+        while self.slots[slot] != 0 {
+            slot = (slot + 1) % SLOTS;
+        }
+        self.slots[slot] = (u32::from(index) << CODE_BITS | code) << CODE_BITS | self.next_code;
+        slot
+    }
+
+    /// Undoes the latest [`add`](Self::add).
+    pub fn take_back(&mut self, slot: usize) {
+        self.slots[slot] = 0;
+    }
+}
+
+/// Only the shift and the xor wait for the code before.
+#[inline(always)]
+fn first_slot(code: u32, index: u8) -> usize {
+    (u32::from(index).wrapping_mul(0x9E37_79B1) >> 18 ^ code << 2) as usize
 }
 
 fn leading_zeros(indices: &[u8]) -> usize {

@@ -7,6 +7,8 @@ mod lzw;
 mod palette;
 mod plan;
 mod read;
+mod search;
+mod smallest;
 mod write;
 
 pub(super) use read::{detect, read};

@@ -1,12 +1,13 @@
 //! Choosing what each frame of a GIF holds. A frame can only cover pixels up, so those that are to
 //! turn clear must lie in the frame before, whose whole rectangle is then cleared.
 
+use crate::codec::Target;
 use crate::error::Result;
 use crate::formats::images::changes::{Change, bounds_where, changed_area};
 use crate::formats::images::patch::Disposal;
 use crate::formats::images::player::clear;
 use crate::limits::Budget;
-use crate::pixels::{Image, Rect, Rgba};
+use crate::pixels::{Image, Rect, Rgba, Size};
 
 /// A drawn frame whose pixels are each either opaque or clear.
 pub(super) struct Picture {
@@ -30,12 +31,18 @@ pub(super) struct Planner<'a> {
     /// What `waiting` is laid on. `None` for the first frame.
     canvas: Option<Image>,
     waiting: Option<Picture>,
+    optimize: bool,
     budget: &'a Budget,
 }
 
 impl<'a> Planner<'a> {
-    pub fn new(budget: &'a Budget) -> Self {
-        Self { canvas: None, waiting: None, budget }
+    pub fn new(target: &Target<'a>) -> Self {
+        Self {
+            canvas: None,
+            waiting: None,
+            optimize: target.options.optimize,
+            budget: target.budget,
+        }
     }
 
     /// Takes the next picture, or `None` at the end, and gives the frame for the one before.
@@ -62,7 +69,10 @@ impl<'a> Planner<'a> {
     fn change(&self, picture: &Picture, vanishing: Option<Rect>) -> Result<Change> {
         let (image, budget) = (&picture.image, self.budget);
         let Some(canvas) = &self.canvas else {
-            return Change::replacing(image, image.size().into(), budget);
+            let shown = self.optimize.then(|| image.bounds().unwrap_or(Size::new(1, 1).into()));
+            // Only a transparent entry tells players to leave the rest of the canvas clear.
+            let area = shown.filter(|_| picture.room == Room::Spare).unwrap_or(image.size().into());
+            return Change::replacing(image, area, budget);
         };
         let area = match vanishing {
             Some(vanishing) if canvas == image => vanishing,
@@ -70,6 +80,10 @@ impl<'a> Planner<'a> {
             None => changed_area(canvas, image),
         };
         match picture.room {
+            Room::Spare if self.optimize => {
+                let under = Some(canvas.cropped(area, budget)?);
+                Ok(Change { under, ..Change::replacing(image, area, budget)? })
+            }
             Room::Spare => Change::between(canvas, image, area, budget),
             Room::Full => Change::replacing(image, area, budget),
             // Pixels that stay then need no entry in the table, and do not flicker.

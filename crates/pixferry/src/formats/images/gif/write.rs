@@ -5,23 +5,24 @@ use crate::codec::{Animation, Target};
 use crate::document::loss::{Losses, Place};
 use crate::error::{Error, Result};
 use crate::formats::images::color::{self, Holds};
-use crate::formats::images::timing;
+use crate::formats::images::{timeline, timing};
 use crate::text::counted;
 
 pub fn write(animation: &Animation, target: &Target, losses: &mut Losses) -> Result<Vec<u8>> {
-    let (sprite, budget) = (animation.sprite, target.budget);
+    let sprite = animation.sprite;
     let size = sprite.outline().size;
     if size.width.max(size.height) > u16::MAX.into() {
         return Err(Error::unsupported(format!("{size} is over GIF's 65535 pixels on a side")));
     }
-    let delays = timing::gif_delays(&timing::durations(animation), losses);
+    let (animation, durations) = timeline::of(animation, target)?;
+    let delays = timing::gif_delays(&durations, losses);
     let shown =
         animation.order.iter().zip(delays).filter_map(|(&frame, delay)| Some((frame, delay?)));
     let (order, delays): (Vec<usize>, Vec<u16>) = shown.unzip();
 
-    let (body, translucent) = match from_indices::encode(sprite, &order, &delays, budget)? {
+    let (body, translucent) = match from_indices::encode(sprite, &order, &delays, target)? {
         Some(encoded) => encoded,
-        None => from_colors::encode(sprite, &order, &delays, budget, losses)?,
+        None => from_colors::encode(sprite, &order, &delays, target, losses)?,
     };
     if translucent > 0 {
         let frames = counted(translucent, "frame");

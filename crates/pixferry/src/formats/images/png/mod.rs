@@ -1,6 +1,7 @@
 //! PNG and APNG.
 
 mod read;
+mod smallest;
 mod write;
 
 pub(super) use read::{detect, is_animated, read};

@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use ::png::chunk::{IDAT, acTL, fcTL, fdAT};
 
-use super::{BLENDS, DISPOSALS};
+use super::{BLENDS, DISPOSALS, smallest};
 use crate::bytes::Put;
 use crate::codec::{Animation, Frames, Target};
 use crate::document::ColorMode;
@@ -16,21 +16,26 @@ use crate::error::Result;
 use crate::formats::images::changes::{self, Batches, Change};
 use crate::formats::images::color::{self, Holds};
 use crate::formats::images::patch::{Blend, Disposal};
-use crate::formats::images::{entries, timing};
+use crate::formats::images::{entries, timeline, timing};
 use crate::limits::Budget;
 use crate::parallel;
-use crate::pixels::png::{self, Layout};
+use crate::pixels::png::{self, Layout, Leeway};
 use crate::pixels::simd::vectorised;
 use crate::pixels::{ColorSpace, ColorTable, Image, Indexed, IndexedImage, Rect, Rgba};
 
-pub fn write_still(frames: &dyn Frames, _: &Target, losses: &mut Losses) -> Result<Vec<u8>> {
-    let space = frames.color_space();
-    color::report(&space, Holds::ProfileAndGamma, losses);
-    let keeps_unseen = frames.keeps_unseen_colors();
-    if !keeps_unseen && let Some(indexed) = frames.draw_indexed(0)? {
-        return png::export_indexed(&indexed, &space);
+pub fn write_still(frames: &dyn Frames, target: &Target, losses: &mut Losses) -> Result<Vec<u8>> {
+    color::report(&frames.color_space(), Holds::ProfileAndGamma, losses);
+    still(frames, 0, target.options.optimize)
+}
+
+fn still(frames: &dyn Frames, frame: usize, optimize: bool) -> Result<Vec<u8>> {
+    let (space, keeps_unseen) = (frames.color_space(), frames.keeps_unseen_colors());
+    let finish = |file, leeway| if optimize { png::squeeze(file, leeway) } else { Ok(file) };
+    if !keeps_unseen && let Some(indexed) = frames.draw_indexed(frame)? {
+        let indexed = if optimize { indexed.without_unused_end(false) } else { indexed };
+        return finish(png::export_indexed(&indexed, &space)?, Leeway::Depth);
     }
-    let mut image = frames.draw(0)?;
+    let mut image = frames.draw(frame)?;
     // Colour under alpha 0 would only take up room and palette entries.
     if !keeps_unseen {
         vectorised!(changes::clear_unseen(image.pixels_mut()));
@@ -39,7 +44,7 @@ pub fn write_still(frames: &dyn Frames, _: &Target, losses: &mut Losses) -> Resu
         let is_grey = frames.outline().color_mode == ColorMode::Grayscale;
         return png::export_direct(&image, is_grey, !frames.has_background(), &space);
     }
-    png::export(&image, None, &space)
+    finish(png::export(&image, None, &space)?, Leeway::Layout)
 }
 
 pub fn write_animation(
@@ -47,8 +52,15 @@ pub fn write_animation(
     target: &Target,
     losses: &mut Losses,
 ) -> Result<Vec<u8>> {
-    let delays = timing::apng_delays(&timing::durations(animation), losses);
+    let (animation, durations) = &timeline::of(animation, target)?;
+    let delays = timing::apng_delays(durations, losses);
     color::report(&animation.sprite.color_space(), Holds::ProfileAndGamma, losses);
+    if target.options.optimize {
+        return match animation.order[..] {
+            [only] => still(animation.sprite, only, true),
+            _ => smallest::write(animation, &delays, target.budget),
+        };
+    }
     if let Some((palette, packed)) = in_own_palette(animation, target.budget)? {
         return join(animation, Layout::Bytes(&palette), &packed, &delays);
     }
@@ -59,7 +71,7 @@ pub fn write_animation(
 }
 
 /// One frame as a still image, and how it is laid on the canvas.
-struct Packed {
+pub(super) struct Packed {
     area: Rect,
     blend: Blend,
     disposal: Disposal,
@@ -67,7 +79,7 @@ struct Packed {
 }
 
 impl Packed {
-    fn new(change: &Change, still: Vec<u8>) -> Self {
+    pub fn new(change: &Change, still: Vec<u8>) -> Self {
         Self { area: change.area(), blend: change.blend, disposal: change.disposal, still }
     }
 
@@ -172,7 +184,13 @@ impl<'a> Packer<'a> {
         };
         let numbers = indexed.renumbering(|color| palette.index_of(color).unwrap_or_default());
         let space = ColorSpace::default();
-        png::encode_packed(&indexed.indices, image.size(), &numbers, palette.colors(), &space)
+        png::encode_indices(
+            &indexed.indices,
+            image.size(),
+            &numbers,
+            Layout::Packed(palette.colors()),
+            &space,
+        )
     }
 
     fn repack(&mut self) -> Result<()> {
@@ -186,7 +204,7 @@ impl<'a> Packer<'a> {
     }
 }
 
-fn join(
+pub(super) fn join(
     animation: &Animation,
     layout: Layout,
     frames: &[Packed],

@@ -2,6 +2,7 @@
 
 mod exports;
 mod inputs;
+mod optimized;
 
 use std::time::Duration;
 

@@ -4,10 +4,8 @@
 //! The `image-webp` crate's encoder has no palettes and no search for repeats, and its sprites are
 //! 2.3 to 4.1 times as large.
 
-use bytemuck::Pod;
-
+use super::coded::{Coded, Role};
 use super::matching::{Repeat, find_repeats};
-use super::prefix_code::PrefixCode;
 use super::{LOSSLESS_SIGNATURE, SIDE_BITS};
 use crate::error::Result;
 use crate::formats::images::bits::BitWriter;
@@ -16,7 +14,7 @@ use crate::pixels::{Image, Indexed, Rgba};
 
 /// What a decoder has to undo.
 #[derive(Clone, Copy)]
-enum Transform {
+pub(super) enum Transform {
     Predict = 0,
     SubtractGreen = 2,
     Index = 3,
@@ -28,26 +26,11 @@ const GRADIENT_PREDICTOR: u8 = 12;
 const PREDICTOR_BLOCK_BITS: u32 = 9;
 
 /// About what a byte of indices and a colour cost when they are not part of a repeat.
-const BUNDLE_BITS: i32 = 5;
-const COLOR_BITS: i32 = 9;
+pub(super) const BUNDLE_BITS: i32 = 5;
+pub(super) const COLOR_BITS: i32 = 9;
 
-/// The green alphabet goes on with the lengths of repeats, and then with the cache's slots.
-const FIRST_LENGTH_SYMBOL: usize = 256;
-const FIRST_CACHE_SYMBOL: usize = FIRST_LENGTH_SYMBOL + 24;
-const DISTANCE_SYMBOLS: usize = 40;
-const CACHE_HASH: u32 = 0x1E35_A7BD;
-
-/// The five codes of a picture, in the order that they are described.
-#[derive(Clone, Copy)]
-enum Alphabet {
-    Green,
-    Red,
-    Blue,
-    Alpha,
-    Distance,
-}
-
-pub(super) fn encode(image: &Image) -> Result<Vec<u8>> {
+/// All that comes before the transforms.
+pub(super) fn begin(image: &Image) -> BitWriter {
     let mut out = BitWriter::default();
     out.put(LOSSLESS_SIGNATURE.into(), 8);
     out.put(image.width() - 1, SIDE_BITS);
@@ -55,6 +38,11 @@ pub(super) fn encode(image: &Image) -> Result<Vec<u8>> {
     out.flag(!image.is_opaque());
     // The version.
     out.put(0, 3);
+    out
+}
+
+pub(super) fn encode(image: &Image) -> Result<Vec<u8>> {
+    let mut out = begin(image);
     match Indexed::of(image.pixels())? {
         Some(indexed) if indexed.colors.len() > 1 => {
             put_indexed(&indexed, image.width() as usize, &mut out);
@@ -69,25 +57,47 @@ pub(super) fn encode(image: &Image) -> Result<Vec<u8>> {
     Ok(out.finish())
 }
 
-fn announce(transform: Transform, out: &mut BitWriter) {
+pub(super) fn announce(transform: Transform, out: &mut BitWriter) {
     out.flag(true);
     out.put(transform as u32, 2);
 }
 
 fn put_indexed(indexed: &Indexed, width: usize, out: &mut BitWriter) {
-    // The palette is stored as steps from one entry to the next, which sorting keeps small.
-    let order = |c: &Rgba| (c.a, u16::from(c.r) + u16::from(c.g) + u16::from(c.b), *c);
-    let mut palette = indexed.colors.clone();
-    palette.sort_unstable_by_key(order);
+    let (bundles, width) = put_palette(indexed, &by_brightness(&indexed.colors), width, out);
+    out.flag(false);
+    let repeats = find_repeats(&bundles, width, BUNDLE_BITS);
+    Coded { pixels: &bundles, repeats, cache_bits: 0 }.put(Role::Picture, out);
+}
+
+/// A palette is stored as steps from one entry to the next, which this order keeps small.
+pub(super) fn by_brightness(colors: &[Rgba]) -> Vec<Rgba> {
+    let mut palette = colors.to_vec();
+    palette.sort_unstable_by_key(|c| (c.a, u16::from(c.r) + u16::from(c.g) + u16::from(c.b), *c));
+    palette
+}
+
+/// Writes the transform, and returns the picture as bytes of indices, and how many make a row.
+pub(super) fn put_palette(
+    indexed: &Indexed,
+    palette: &[Rgba],
+    width: usize,
+    out: &mut BitWriter,
+) -> (Vec<u8>, usize) {
     let numbers =
-        indexed.renumbering(|color| palette.partition_point(|c| order(c) < order(&color)));
-    let before = std::iter::once(&Rgba::CLEAR).chain(&palette);
+        indexed.renumbering(|color| palette.iter().position(|&c| c == color).unwrap_or_default());
+    let before = std::iter::once(&Rgba::CLEAR).chain(palette);
     let steps: Vec<u32> =
         palette.iter().zip(before).map(|(&c, &b)| minus(argb(c), argb(b))).collect();
     announce(Transform::Index, out);
     out.put(palette.len() as u32 - 1, 8);
-    Coded::plain(&steps).put(Role::Table, out);
-    out.flag(false);
+    // Entries that only fill the table up are repeats of the step before.
+    let own = indexed.colors.len() + 1;
+    let filling = (palette.len() > own + 2).then(|| Repeat {
+        start: own as u32,
+        len: (palette.len() - own) as u32,
+        distance_code: 2,
+    });
+    Coded { pixels: &steps, repeats: Vec::from_iter(filling), cache_bits: 0 }.put(Role::Table, out);
 
     let depth = index_depth(palette.len());
     let bundle = match depth {
@@ -98,8 +108,7 @@ fn put_indexed(indexed: &Indexed, width: usize, out: &mut BitWriter) {
     };
     let mut bundles = Vec::new();
     indexed.indices.chunks_exact(width).for_each(|row| bundle(row, &numbers, &mut bundles));
-    let repeats = find_repeats(&bundles, width.div_ceil(usize::from(8 / depth)), BUNDLE_BITS);
-    Coded { pixels: &bundles, repeats, cache_bits: 0 }.put(Role::Picture, out);
+    (bundles, width.div_ceil(usize::from(8 / depth)))
 }
 
 /// Small indices share a byte, the first in its lowest bits.
@@ -115,9 +124,7 @@ fn bundle<const PER_BYTE: usize>(row: &[u8], numbers: &[u8; 256], bundles: &mut 
 
 fn put_colors(image: &Image, out: &mut BitWriter) {
     let width = image.width() as usize;
-    let less_green =
-        |&c: &Rgba| argb(Rgba { r: c.r.wrapping_sub(c.g), b: c.b.wrapping_sub(c.g), ..c });
-    let mut pixels: Vec<u32> = image.pixels().iter().map(less_green).collect();
+    let mut pixels: Vec<u32> = image.pixels().iter().copied().map(less_green).collect();
     announce(Transform::SubtractGreen, out);
     if favours_prediction(image) {
         announce(Transform::Predict, out);
@@ -150,128 +157,18 @@ fn residues(pixels: &[u32], width: usize) -> Vec<u32> {
 }
 
 #[inline(always)]
-fn argb(color: Rgba) -> u32 {
+pub(super) fn argb(color: Rgba) -> u32 {
     u32::from_be_bytes([color.a, color.r, color.g, color.b])
+}
+
+#[inline(always)]
+pub(super) fn less_green(c: Rgba) -> u32 {
+    argb(Rgba { r: c.r.wrapping_sub(c.g), b: c.b.wrapping_sub(c.g), ..c })
 }
 
 /// Channel by channel, wrapping round.
 #[inline(always)]
-fn minus(a: u32, b: u32) -> u32 {
+pub(super) fn minus(a: u32, b: u32) -> u32 {
     let (a, b) = (a.to_le_bytes(), b.to_le_bytes());
     u32::from_le_bytes(std::array::from_fn(|c| a[c].wrapping_sub(b[c])))
-}
-
-/// A pixel as it is coded.
-trait Pixel: Pod {
-    /// Whether it has more than the green channel, where a lone byte goes.
-    const HAS_COLOR: bool;
-    fn argb(self) -> u32;
-}
-
-impl Pixel for u8 {
-    const HAS_COLOR: bool = false;
-    fn argb(self) -> u32 {
-        u32::from(self) << 8
-    }
-}
-
-impl Pixel for u32 {
-    const HAS_COLOR: bool = true;
-    fn argb(self) -> u32 {
-        self
-    }
-}
-
-#[derive(Clone, Copy, PartialEq)]
-enum Role {
-    Picture,
-    /// The data of a transform.
-    Table,
-}
-
-/// Pixels, and the choices made for coding them.
-struct Coded<'a, P> {
-    pixels: &'a [P],
-    repeats: Vec<Repeat>,
-    /// Recent colours are named by a hash of this many bits; 0 for none.
-    cache_bits: u32,
-}
-
-impl<'a, P: Pixel> Coded<'a, P> {
-    fn plain(pixels: &'a [P]) -> Self {
-        Self { pixels, repeats: Vec::new(), cache_bits: 0 }
-    }
-
-    fn put(&self, role: Role, out: &mut BitWriter) {
-        out.flag(self.cache_bits > 0);
-        if self.cache_bits > 0 {
-            out.put(self.cache_bits, 4);
-        }
-        if role == Role::Picture {
-            // One set of codes serves everywhere.
-            out.flag(false);
-        }
-        let sizes = [FIRST_CACHE_SYMBOL + self.cache_len(), 256, 256, 256, DISTANCE_SYMBOLS];
-        let mut counts = sizes.map(|symbols| vec![0; symbols]);
-        self.for_each_symbol(|alphabet, symbol, _| counts[alphabet as usize][symbol] += 1);
-        let codes = counts.map(|counts| PrefixCode::describe(&counts, out));
-        self.for_each_symbol(|alphabet, symbol, (extra, extra_bits)| {
-            codes[alphabet as usize].put(symbol, out);
-            out.put(extra, extra_bits);
-        });
-    }
-
-    fn cache_len(&self) -> usize {
-        if self.cache_bits > 0 { 1 << self.cache_bits } else { 0 }
-    }
-
-    /// Gives each symbol, with the value and number of the plain bits that follow it.
-    #[inline(always)]
-    fn for_each_symbol(&self, mut visit: impl FnMut(Alphabet, usize, (u32, u32))) {
-        let mut cache = vec![None; self.cache_len()];
-        let mut recall = |color: u32| {
-            let slot =
-                (u64::from(color.wrapping_mul(CACHE_HASH)) >> (32 - self.cache_bits)) as usize;
-            (cache.get_mut(slot)?.replace(color) == Some(color)).then_some(slot)
-        };
-        let end = Repeat { start: self.pixels.len() as u32, ..Repeat::default() };
-        let mut at = 0;
-        for repeat in self.repeats.iter().chain([&end]) {
-            for pixel in &self.pixels[at..repeat.start as usize] {
-                if let Some(slot) = recall(pixel.argb()) {
-                    visit(Alphabet::Green, FIRST_CACHE_SYMBOL + slot, (0, 0));
-                    continue;
-                }
-                let [alpha, red, green, blue] = pixel.argb().to_be_bytes().map(usize::from);
-                visit(Alphabet::Green, green, (0, 0));
-                if P::HAS_COLOR {
-                    visit(Alphabet::Red, red, (0, 0));
-                    visit(Alphabet::Blue, blue, (0, 0));
-                    visit(Alphabet::Alpha, alpha, (0, 0));
-                }
-            }
-            at = (repeat.start + repeat.len) as usize;
-            if repeat.len > 0 {
-                let (symbol, extra) = split_number(repeat.len);
-                visit(Alphabet::Green, FIRST_LENGTH_SYMBOL + symbol, extra);
-                let (symbol, extra) = split_number(repeat.distance_code);
-                visit(Alphabet::Distance, symbol, extra);
-            }
-            if self.cache_bits > 0 {
-                for pixel in &self.pixels[repeat.start as usize..at] {
-                    recall(pixel.argb());
-                }
-            }
-        }
-    }
-}
-
-/// A length or distance as a symbol for its two highest bits, and the rest as plain bits.
-fn split_number(number: u32) -> (usize, (u32, u32)) {
-    let value = number - 1;
-    if value < 4 {
-        return (value as usize, (0, 0));
-    }
-    let extra_bits = value.ilog2() - 1;
-    ((2 * extra_bits + (value >> extra_bits)) as usize, (value % (1 << extra_bits), extra_bits))
 }

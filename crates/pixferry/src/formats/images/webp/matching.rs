@@ -2,11 +2,11 @@
 
 use bytemuck::Pod;
 
-const LONGEST_COPY: usize = 4096;
+pub(super) const LONGEST_COPY: usize = 4096;
 
 /// Distance codes up to this one name nearby pixels. Higher ones count back along the rows.
 const NEARBY_CODES: usize = 120;
-const FARTHEST: usize = (1 << 20) - NEARBY_CODES;
+pub(super) const FARTHEST: usize = (1 << 20) - NEARBY_CODES;
 
 /// How many earlier places with the same start are tried.
 const CANDIDATES: usize = 6;
@@ -110,9 +110,7 @@ impl<'a, P: Pod + Eq> Finder<'a, P> {
 
         let mut best = Candidate::default();
         for distance in [self.width, 1] {
-            if distance <= at {
-                self.consider(at, distance, &mut best);
-            }
+            self.consider(at, distance, &mut best);
         }
         let mut link = self.hash(at).map_or(0, |hash| self.heads[hash]);
         for _ in 0..CANDIDATES {
@@ -129,13 +127,7 @@ impl<'a, P: Pod + Eq> Finder<'a, P> {
     /// Candidates come cheapest first, so only a longer one can be better.
     #[inline(always)]
     fn consider(&self, at: usize, distance: usize, best: &mut Candidate) {
-        if self.pixels.get(at + best.len) != self.pixels.get(at - distance + best.len) {
-            return;
-        }
-        let here = self.bytes_from(at);
-        let here = &here[..here.len().min(LONGEST_COPY * size_of::<P>())];
-        let len = common_len(self.bytes_from(at - distance), here) / size_of::<P>();
-        if len > best.len {
+        if let Some(len) = len_beyond(self.pixels, best.len, at, distance) {
             let code = distance_code(distance, self.width);
             let cost = if code <= 2 { 6 } else { 9 + code.ilog2() as i32 };
             let gain = len as i32 * self.pixel_bits - cost;
@@ -144,6 +136,24 @@ impl<'a, P: Pod + Eq> Finder<'a, P> {
             }
         }
     }
+}
+
+/// The length of the repeat from `distance` back, if that is more than `least`.
+#[inline(always)]
+pub(super) fn len_beyond<P: Pod + Eq>(
+    pixels: &[P],
+    least: usize,
+    at: usize,
+    distance: usize,
+) -> Option<usize> {
+    let (earlier, here) =
+        (&pixels[at.checked_sub(distance)?..], &pixels[at..pixels.len().min(at + LONGEST_COPY)]);
+    if *here.get(least)? != earlier[least] {
+        return None;
+    }
+    let len =
+        common_len(bytemuck::cast_slice(earlier), bytemuck::cast_slice(here)) / size_of::<P>();
+    (len > least).then_some(len)
 }
 
 #[inline(always)]
@@ -163,7 +173,7 @@ const NEARBY_ROWS: usize = 8;
 const NEARBY_COLUMNS: usize = 16;
 const MOST_TO_THE_RIGHT: usize = 7;
 
-fn distance_code(distance: usize, width: usize) -> u32 {
+pub(super) fn distance_code(distance: usize, width: usize) -> u32 {
     let far = (distance + NEARBY_CODES) as u32;
     if distance > NEARBY_ROWS * width {
         return far;
@@ -173,6 +183,18 @@ fn distance_code(distance: usize, width: usize) -> u32 {
     let to_the_right = (MOST_TO_THE_RIGHT + left).checked_sub(width);
     let codes = [code(up, MOST_TO_THE_RIGHT + left), to_the_right.and_then(|c| code(up + 1, c))];
     codes.into_iter().flatten().min().unwrap_or(far)
+}
+
+/// Each distance that has a short code, after that code and in its order.
+pub(super) fn nearby_distances(width: usize) -> Vec<(u32, usize)> {
+    let row = |up: usize| (0..NEARBY_COLUMNS).map(move |column| up * width + column);
+    let distances =
+        (0..NEARBY_ROWS).flat_map(row).filter_map(|place| place.checked_sub(MOST_TO_THE_RIGHT));
+    let coded = |distance| (distance_code(distance, width), distance);
+    let mut nearby: Vec<_> = distances.filter(|&distance| distance > 0).map(coded).collect();
+    nearby.sort_unstable();
+    nearby.dedup();
+    nearby
 }
 
 /// The code of each nearby pixel, by rows up and by columns from the right. Codes rise with the

@@ -1,9 +1,15 @@
 //! WebP: read in any form, and written losslessly.
 
+mod coded;
+mod groups;
 mod lossless;
 mod matching;
+mod offers;
+mod parsing;
+mod prediction;
 mod prefix_code;
 mod read;
+mod smallest;
 mod write;
 
 pub(super) use read::{detect, read};
