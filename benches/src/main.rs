@@ -13,7 +13,7 @@ use table::Tables;
 
 type Row = fn(&Samples, &mut Tables) -> Result<()>;
 
-const ROWS: [(&str, Row); 13] = [
+const ROWS: [(&str, Row); 15] = [
     ("aseprite", rows::editors::aseprite),
     ("pixquare", rows::editors::pixquare),
     ("pixelorama", rows::editors::pixelorama),
@@ -23,9 +23,11 @@ const ROWS: [(&str, Row); 13] = [
     ("pixbin", rows::pixbin::codec),
     ("images", rows::images::encoders),
     ("sizes", rows::sizes::optimize),
+    ("bindings", rows::bindings::draw),
     ("memory", rows::growth::memory),
     ("growth", rows::growth::time),
     ("commands", rows::commands::convert),
+    ("corpus", rows::commands::corpus),
     ("build", rows::commands::build),
 ];
 

@@ -11,7 +11,7 @@ use serde_json::Value;
 use crate::measure::best_of;
 use crate::programs::{number, pixferry, seconds};
 use crate::samples::Samples;
-use crate::table::{Tables, ms};
+use crate::table::{Tables, mib, ms};
 
 pub fn convert(samples: &Samples, tables: &mut Tables) -> Result<()> {
     let time = |line: &str| best_of(|| seconds(pixferry(samples.folder(), line)?));
@@ -26,6 +26,30 @@ pub fn convert(samples: &Samples, tables: &mut Tables) -> Result<()> {
     let batch = |threads| time(&format!("convert batch --to gif --out-dir batch-out -j {threads}"));
     tables.fact("200 files to GIF: one thread ÷ two", format!("{:.2}", batch(1)? / batch(2)?));
     atlas(samples, tables)
+}
+
+/// What a build pipeline feels: every project of several editors, each to a sheet with its data.
+pub fn corpus(samples: &Samples, tables: &mut Tables) -> Result<()> {
+    let (mut count, mut bytes) = (0, 0);
+    for folder in ["aseprite", "kpix", "piskel", "pixelorama", "pixquare"] {
+        let generate = || Ok(vec![samples.scene(&format!("{folder}.aseprite"), 128, 4, 16)?]);
+        for path in samples.corpus_or(folder, "", generate)? {
+            if pixferry::open(&path).and_then(|project| project.check()).is_ok() {
+                let name =
+                    format!("all/{count}.{}", path.extension().unwrap_or_default().display());
+                bytes += fs::metadata(samples.write(&name, fs::read(&path)?)?)?.len();
+                count += 1;
+            }
+        }
+    }
+    let time = |line: &str| best_of(|| seconds(pixferry(samples.folder(), line)?));
+    let (check, sheets) =
+        (time("check all")?, time("sheet all -o sheets/{name}.png --preset phaser --trim")?);
+    tables.fact(
+        format!("{count} projects of five editors, {}: `check`, and a sheet for each", mib(bytes)),
+        format!("{} and {}; a sheet ÷ its check {:.1}", ms(check), ms(sheets), sheets / check),
+    );
+    Ok(())
 }
 
 fn atlas(samples: &Samples, tables: &mut Tables) -> Result<()> {

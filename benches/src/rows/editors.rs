@@ -10,15 +10,19 @@ use crate::programs::{answer, number, peak_memory, pixferry, rust_peer};
 use crate::samples::{Samples, read_all};
 use crate::table::{Race, Tables, mib};
 
-pub fn aseprite(samples: &Samples, tables: &mut Tables) -> Result<()> {
+pub fn aseprite_files(samples: &Samples) -> Result<Vec<PathBuf>> {
     let generate = || {
         Ok(vec![
             samples.scene("tall.aseprite", 256, 12, 8)?,
             samples.scene("long.aseprite", 64, 3, 200)?,
         ])
     };
+    samples.corpus_or("aseprite", "bench/", generate)
+}
+
+pub fn aseprite(samples: &Samples, tables: &mut Tables) -> Result<()> {
     let mut ratios = Vec::new();
-    for path in samples.corpus_or("aseprite", "bench/", generate)? {
+    for path in aseprite_files(samples)? {
         let paths = [path];
         let mut peers = Vec::new();
         for name in ["asefile", "aseprite-loader"] {

@@ -1,5 +1,6 @@
 //! The measurements, by subject.
 
+pub mod bindings;
 pub mod commands;
 pub mod editors;
 pub mod growth;
