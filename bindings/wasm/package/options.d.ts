@@ -114,6 +114,8 @@ type JobOptions = DrawOptions &
     loop: number;
     /** Gives clear pixels the nearest colour, against dark fringes under filtering. */
     bleed: boolean;
+    /** Spends time on a smaller APNG, GIF or WebP. Equal frames in a row become one. */
+    optimize: boolean;
     /** Repeats the edge pixels of each frame in a sheet, or of each tile in a Tiled tileset. */
     extrude: number;
     /** Throws rather than lose anything. */

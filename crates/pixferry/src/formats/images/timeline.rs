@@ -12,11 +12,20 @@ use crate::parallel;
 /// Every format can store a duration of this length to the millisecond.
 const LONGEST_MERGED: Duration = Duration::from_secs(60);
 
+pub(super) fn plain<'a>(animation: &Animation<'a>) -> (Animation<'a>, Vec<Duration>) {
+    let durations = &animation.sprite.outline().durations;
+    let durations = animation.order.iter().map(|&frame| durations[frame]).collect();
+    (Animation { order: animation.order.clone(), ..*animation }, durations)
+}
+
 /// The animation as it is, or when optimising with equal frames in a row as one.
 pub(super) fn of<'a>(
     animation: &Animation<'a>,
     target: &Target,
 ) -> Result<(Animation<'a>, Vec<Duration>)> {
+    if !target.options.optimize || animation.order.len() == 1 {
+        return Ok(plain(animation));
+    }
     let (sprite, steps) = (animation.sprite, &animation.order);
     let fingerprint = |step: usize| {
         let mut image = sprite.draw(steps[step])?;
@@ -28,14 +37,11 @@ pub(super) fn of<'a>(
         let indices = indices.map(|indices| XxHash3_128::oneshot(indices.pixels()));
         Ok((XxHash3_128::oneshot(image.as_bytes()), indices))
     };
-    let prints = match target.options.optimize && steps.len() > 1 {
-        true => parallel::map(steps.len(), sprite.outline().size.area(), fingerprint)?,
-        false => Vec::new(),
-    };
+    let prints = parallel::map(steps.len(), sprite.outline().size.area(), fingerprint)?;
     let (mut order, mut durations) = (Vec::new(), Vec::<Duration>::new());
     for (step, &frame) in steps.iter().enumerate() {
         let duration = sprite.outline().durations[frame];
-        let repeats = step > 0 && !prints.is_empty() && prints[step] == prints[step - 1];
+        let repeats = step > 0 && prints[step] == prints[step - 1];
         match durations.last_mut() {
             Some(last) if repeats && last.saturating_add(duration) <= LONGEST_MERGED => {
                 *last += duration;

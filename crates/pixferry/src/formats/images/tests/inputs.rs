@@ -173,8 +173,13 @@ fn a_grid_skips_its_margin_and_spacing() {
 #[test]
 fn the_cells_of_a_grid_keep_their_indices() {
     let numbers = std::array::from_fn(|n| n as u8);
-    let sheet =
-        still::encode_packed(&[2, 0, 1], Size::new(3, 1), &numbers, &[RED; 3], &Default::default());
+    let sheet = still::encode_indices(
+        &[2, 0, 1],
+        Size::new(3, 1),
+        &numbers,
+        still::Layout::Packed(&[RED; 3]),
+        &Default::default(),
+    );
     let file = read_png(&sheet.unwrap(), grid(1, 0, 0));
     let index = |frame| {
         file.draw_indexed(frame, &Visibility::default()).unwrap().unwrap().indices.pixels()[0]

@@ -224,9 +224,14 @@ fn frames_look_the_same_in_any_order() {
 fn an_indexed_png_brings_its_palette() {
     let palette = [RED, Rgba::new(9, 9, 9, 0), BLUE];
     let numbers = std::array::from_fn(|n| n as u8);
-    let file =
-        still::encode_packed(&[2, 1], Size::new(2, 1), &numbers, &palette, &Default::default())
-            .unwrap();
+    let file = still::encode_indices(
+        &[2, 1],
+        Size::new(2, 1),
+        &numbers,
+        still::Layout::Packed(&palette),
+        &Default::default(),
+    )
+    .unwrap();
     let (document, _) = open(file).to_document().unwrap();
     assert_eq!(document.palette, palette);
     assert_eq!(document.color_mode, ColorMode::Indexed { transparent: Some(1) });
