@@ -1,7 +1,6 @@
 //! What the writers of animations are given.
 
 use crate::codec::Animation;
-use crate::document::sprite::Sprite;
 use crate::document::{Direction, Tag};
 use crate::select::Clip;
 
@@ -10,16 +9,8 @@ const LONGEST_UNROLLED: usize = 4096;
 
 /// Plays the clip as its tag says, or else forwards for ever.
 pub(super) fn animation(clip: &Clip) -> Animation<'_> {
-    let outline = clip.outline();
-    let whole = Tag::new("", 0..=outline.frame_count() - 1);
-    // An animated image keeps its own loop count in a tag that spans it.
-    let is_image = clip.project().format().is_some_and(|format| !format.is_project());
-    let own = outline
-        .tags
-        .iter()
-        .find(|tag| is_image && (tag.first, tag.last) == (whole.first, whole.last));
-    let tag = clip.tag().or(own).unwrap_or(&whole);
-    let (order, plays) = clip.plays().map_or_else(|| playback(tag), |plays| (tag.cycle(), plays));
+    let tag = clip.played_as();
+    let (order, plays) = clip.plays().map_or_else(|| playback(&tag), |plays| (tag.cycle(), plays));
     Animation { sprite: clip, order, plays }
 }
 

@@ -138,6 +138,16 @@ impl Clip {
         self.style.plays
     }
 
+    /// How the whole clip plays: as its tag says, or else forwards.
+    pub(crate) fn played_as(&self) -> Tag {
+        let whole = Tag::new("", 0..=self.outline.frame_count() - 1);
+        // An animated image keeps its own loop count in a tag that spans it.
+        let is_image = self.project.format().is_some_and(|format| !format.is_project());
+        let own = (self.outline.tags.iter())
+            .find(|tag| is_image && (tag.first, tag.last) == (whole.first, whole.last));
+        self.tag().or(own).cloned().unwrap_or(Tag { repeat: self.plays().unwrap_or(0), ..whole })
+    }
+
     /// About how much memory it takes. Each clip of a split has an outline of its own.
     pub(super) fn bytes_held(&self) -> u64 {
         let Outline { durations, tags, slices, palette, warnings, .. } = &self.outline;

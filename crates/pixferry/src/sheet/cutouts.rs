@@ -79,27 +79,34 @@ impl Cutouts {
         budget: &Budget,
         losses: &mut Losses,
     ) -> Result<Vec<Vec<u8>>> {
-        let mut contents = vec![Vec::new(); packing.pages.len()];
-        for (picture, spot) in self.pictures.iter().zip(&packing.spots) {
-            contents[spot.page].push((picture, spot.at));
-        }
-        let (palette, cost) =
-            (shared_palette(&self.pictures), packing.pages.first().map_or(0, |size| size.area()));
-        let pages = parallel::map(contents.len(), cost, |index| {
-            let page = Page::compose(
-                packing.pages[index],
-                &contents[index],
-                palette,
-                space,
-                options,
-                budget,
-            )?;
+        let pages = self.compose(packing, space, options, budget, |page| {
             let mut own = Losses::default();
             Ok((page.encode(format, budget, &mut own)?, own))
         })?;
         let (files, each): (_, Vec<Losses>) = pages.into_iter().unzip();
         each.into_iter().for_each(|own| losses.absorb(own));
         Ok(files)
+    }
+
+    /// What `finish` makes of each page.
+    pub fn compose<T: Send>(
+        &self,
+        packing: &Packing,
+        space: &ColorSpace,
+        options: &Options,
+        budget: &Budget,
+        finish: impl Fn(Page) -> Result<T> + Sync,
+    ) -> Result<Vec<T>> {
+        let mut contents = vec![Vec::new(); packing.pages.len()];
+        for (picture, spot) in self.pictures.iter().zip(&packing.spots) {
+            contents[spot.page].push((picture, spot.at));
+        }
+        let (palette, cost) =
+            (shared_palette(&self.pictures), packing.pages.first().map_or(0, |size| size.area()));
+        parallel::map(contents.len(), cost, |index| {
+            let (size, pictures) = (packing.pages[index], &contents[index]);
+            finish(Page::compose(size, pictures, palette, space, options, budget)?)
+        })
     }
 }
 

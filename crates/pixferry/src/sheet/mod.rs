@@ -29,6 +29,7 @@ mod cutouts;
 mod layout;
 mod names;
 mod options;
+mod packed;
 pub(crate) mod page;
 mod paths;
 mod plan;
@@ -41,6 +42,7 @@ use std::path::{Path, PathBuf};
 use atlas::Atlas;
 use cutouts::Cutouts;
 pub use options::{Layout, Options, Preset};
+pub use packed::{Packed, PackedClip, PackedFrame, pack};
 use plan::{Plan, Planned};
 pub(crate) use presets::blend_mode_name;
 
@@ -128,10 +130,15 @@ pub fn output_paths(
 }
 
 fn plan(projects: &[Project], image_path: &Path, options: &Options) -> Result<(Plan, Budget)> {
-    let first = projects.first().ok_or_else(|| Error::request("a sheet needs an input"))?;
-    let budget = Budget::new(first.budget.limits());
-    options.validate()?;
+    let budget = admit(projects, options)?;
     Ok((Plan::new(projects, image_path, options, &budget)?, budget))
+}
+
+/// Checks a job, and gives it a budget.
+fn admit(projects: &[Project], options: &Options) -> Result<Budget> {
+    let first = projects.first().ok_or_else(|| Error::request("a sheet needs an input"))?;
+    options.validate()?;
+    Ok(Budget::new(first.budget.limits()))
 }
 
 fn make(planned: &Planned, options: &Options, budget: &Budget) -> Result<Sheet> {

@@ -143,6 +143,10 @@ impl Page {
         self
     }
 
+    pub fn into_image(self) -> Image {
+        self.image
+    }
+
     pub fn encode(&self, format: Format, budget: &Budget, losses: &mut Losses) -> Result<Vec<u8>> {
         let options = &WriteOptions { optimize: self.optimize, ..WriteOptions::default() };
         let target = Target { format, stem: "", options, budget };

@@ -94,6 +94,18 @@ impl Plan {
 }
 
 impl Planned {
+    /// All that the options choose, on one sheet that has no files.
+    pub fn unnamed(
+        projects: &[Project],
+        options: &Options,
+        budget: &Budget,
+    ) -> Result<(Self, Vec<Warning>)> {
+        let (clips, warnings) = choose(projects, &template(Path::new("sheet"), options)?, options)?;
+        let mut sheet = Self { image: PathBuf::new(), data: None, runs: Vec::new() };
+        clips.into_iter().try_for_each(|(input, clip)| sheet.add(input, clip, false, budget))?;
+        Ok((sheet, warnings))
+    }
+
     fn add(
         &mut self,
         input: usize,

@@ -5,7 +5,7 @@ use std::path::Path;
 use std::time::Duration;
 
 use pixferry::document::{Cel, Direction, Document, Layer, Slice, SliceKey, Tag};
-use pixferry::sheet::{Layout, Options, Preset, Sheet, sheet};
+use pixferry::sheet::{Layout, Options, Preset, Sheet, pack, sheet};
 use pixferry::{ErrorKind, Image, Limit, Point, Project, Rect, Rgba, Size, Sprite};
 use proptest::prelude::*;
 use serde_json::{Value, json};
@@ -446,4 +446,30 @@ fn further_pages_are_numbered() {
     let expected = ["out/art/a.png", "out/art/a-1.png", "out/data.txt", "out/data-1.txt"];
     assert_eq!(paths, expected.map(Path::new));
     assert_eq!(data(&made)["meta"]["related_multi_packs"], json!(["data-1.txt"]));
+}
+
+#[test]
+fn a_sheet_in_memory_has_the_pages_and_regions_of_one_on_disk() {
+    let projects = [Project::from_document(walker()).unwrap()];
+    let options = options(Preset::AsepriteArray, |options| {
+        (options.trim, options.extrude, options.selection.split_tags) = (true, 1, true);
+    });
+    let files = sheet(&projects, Path::new("out/sheet.png"), &options).unwrap().outputs;
+    let packed = pack(&projects, &options).unwrap();
+
+    let page = Project::from_bytes(files[0].bytes.clone(), &Default::default()).unwrap();
+    assert_eq!(packed.pages, [page.draw(0).unwrap()]);
+    let data: Value = serde_json::from_slice(&files[1].bytes).unwrap();
+    let frames = packed.clips.iter().flat_map(|clip| &clip.frames);
+    for (index, frame) in frames.enumerate() {
+        let Rect { x, y, width, height } = frame.region;
+        assert_eq!(
+            data["frames"][index]["frame"],
+            json!({"x": x, "y": y, "w": width, "h": height})
+        );
+        assert_eq!(frame.bounds, Rect { x: index as i32, y: 2, width: 1, height: 1 });
+    }
+    let clips = packed.clips.iter().map(|clip| (&*clip.name, clip.frames.len()));
+    assert_eq!(clips.collect::<Vec<_>>(), [("idle", 1), ("walk", 3)]);
+    assert!(packed.warnings[0].to_string().contains("no data is written"));
 }
