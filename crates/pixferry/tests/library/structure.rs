@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 /// Each module may use those in earlier rows, and no others.
 const STOREYS: [&[&str]; 12] = [
-    &["error", "limits", "text", "output", "parallel"],
+    &["error", "limits", "text", "output", "parallel", "sorting"],
     &["bytes"],
     &["pixels"],
     &["document"],
