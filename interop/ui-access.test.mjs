@@ -34,6 +34,8 @@ async function touch(page, ...fingers) {
   const at = (share) => fingers.map(([[x0, y0], [x1, y1]], id) => ({ id, x: x0 + (x1 - x0) * share, y: y0 + (y1 - y0) * share }));
   await session.send("Input.dispatchTouchEvent", { type: "touchStart", touchPoints: at(0) });
   for (const share of [0.25, 0.5, 0.75, 1]) await session.send("Input.dispatchTouchEvent", { type: "touchMove", touchPoints: at(share) });
+  // Fingers that lift while moving start a fling, and Chromium spends the next tap on stopping it.
+  await page.waitForTimeout(150);
   await session.send("Input.dispatchTouchEvent", { type: "touchEnd", touchPoints: [] });
   await page.evaluate(() => new Promise(requestAnimationFrame));
 }
