@@ -1,7 +1,8 @@
 // `npm_readers.mjs PACKAGE_DIR FILE` times the unpacked npm package beside npm's Aseprite reader, and prints JSON.
 //
 // ours.open        Parses the file. Pixels stay packed.
-// ours.draw        Parses it and draws every frame, as `parse_and_draw` does in native code. Any format will do.
+// ours.draw        Parses it and draws every frame into one picture, as native code reuses the memory that it frees.
+// ours.fresh       The same with a new picture for each frame.
 // peers.ase-parser Parses it and inflates every cel with Node's native zlib. It draws nothing: blending, opacity,
 //                  palettes, tilemaps and groups are left to its user. It is absent if it cannot read the file.
 import { readFileSync } from "node:fs";
@@ -43,6 +44,11 @@ async function best(work) {
 const ours = {
   open: await best(() => open(bytes)),
   draw: await best(async () => {
+    const sprite = await open(bytes);
+    let picture;
+    for (let frame = 0; frame < sprite.frameCount; frame++) picture = sprite.draw(frame, { into: picture });
+  }),
+  fresh: await best(async () => {
     const sprite = await open(bytes);
     for (let frame = 0; frame < sprite.frameCount; frame++) sprite.draw(frame);
   }),

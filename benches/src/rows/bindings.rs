@@ -35,5 +35,8 @@ fn figures(times: &Value, native: f64) -> Result<String> {
         || "no peer opens it".into(),
         |(name, time)| format!("{name} ÷ ours **{:.1}**", time / ours),
     );
-    Ok(format!("{}; ours ÷ native **{:.1}**; {peer}", ms(ours), ours / native))
+    let fresh = times["ours"]["fresh"].as_f64();
+    let fresh = fresh.map(|time| format!(" ({:.1} with new pictures)", time / native));
+    let ratio = format!("**{:.1}**{}", ours / native, fresh.unwrap_or_default());
+    Ok(format!("{}; ours ÷ native {ratio}; {peer}", ms(ours)))
 }

@@ -41,8 +41,11 @@ export interface Sprite {
   /** All that `pixferry info --json` prints. */
   readonly info: Info;
 
-  /** Draws a frame as its editor would. Frames count from 0, and within the tag if one is chosen. */
-  draw(frame?: number, options?: DrawOptions): Picture;
+  /**
+   * Draws a frame as its editor would. Frames count from 0, and within the tag if one is chosen.
+   * A picture `into` of the right size is drawn over and returned, which is quicker than making a new one.
+   */
+  draw(frame?: number, options?: DrawOptions & { into?: Picture | undefined }): Picture;
 
   /** Converts to the format of `output`'s extension. The name may hold fields, such as `{tag}`. Nothing is written. */
   convert(output: string, options?: ConvertOptions): Result;

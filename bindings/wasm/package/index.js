@@ -38,12 +38,20 @@ class Sprite {
   /** @type {Api.Sprite["draw"]} */
   draw(frame = 0, options = {}) {
     const source = sourceOf(this);
-    const json = toJson(checkOptions(options));
+    const { into, ...rest } = checkOptions(options);
+    const json = toJson(rest);
     checkFrame(frame);
+    if (into !== undefined && !(into?.data instanceof Uint8ClampedArray)) throw wrongType("into", "a picture", into);
     /** @type {Api.Picture | undefined} */
     let picture;
     /** @type {import("./glue.js").Receiver["take"]} */
     const take = (width, height, pixels, warnings) => {
+      // A buffer that has been handed to a worker has no length.
+      if (into?.width === width && into.height === height && into.data.length === pixels.length) {
+        into.data.set(pixels);
+        picture = Object.assign(into, { warnings });
+        return;
+      }
       const data = new Uint8ClampedArray(new Uint8Array(pixels).buffer);
       const image = typeof ImageData === "function" ? new ImageData(data, width, height) : { width, height, data };
       picture = /** @type {Api.Picture} */ (Object.assign(image, { warnings }));

@@ -37,6 +37,15 @@ test("draw takes the command's options", (t) => {
   }
 });
 
+test("draw reuses a picture of the right size, and no other", () => {
+  const first = ferry.draw(0);
+  assert.equal(ferry.draw(5, { into: first }), first);
+  assert.deepEqual(first.data, ferry.draw(5).data);
+  assert.deepEqual(ferry.draw(1, { into: first, scale: 2 }).data, ferry.draw(1, { scale: 2 }).data);
+  assert.deepEqual(first.data, ferry.draw(5).data);
+  assert.throws(() => ferry.draw(0, { into: "canvas" }), TypeError);
+});
+
 test("a picture is the caller's own", () => {
   const first = ferry.draw(0);
   const kept = first.data.slice();
